@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any, NamedTuple
 
-from coursetools.publishing.sphinx_extension import in_solution
+from coursetools.solutions import in_solution
 
 KINDS = ("figure", "sliders", "table", "printed", "code", "equation", "question", "text")
 CAPTION = re.compile(r"\*\*Figure (\w+(?:\.\d+)?)\.\*\*")

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
@@ -11,21 +10,7 @@ from markupsafe import escape
 from sphinx.application import Sphinx
 
 from coursetools.publishing.dressing import dressed
-
-SOLUTION = "#### Solution"  # a cell of its own; JupyterLab folds what follows, up to a heading
-
-
-def _text(cell: dict[str, Any]) -> str:
-    return "".join(cell["source"]).strip() if cell["cell_type"] == "markdown" else ""
-
-
-def in_solution(cells: list[dict[str, Any]]) -> Iterator[bool]:
-    """For each cell, whether it is a solution's heading or lies under one."""
-    inside = False
-    for cell in cells:
-        if re.match(r"#{1,4}\s", _text(cell)):  # a smaller heading is part of the solution
-            inside = _text(cell) == SOLUTION
-        yield inside
+from coursetools.solutions import SOLUTION, in_solution, prose
 
 
 def fold_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -36,12 +21,12 @@ def fold_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
     ]
     flags = [False, *in_solution(cells), False]
     for cell, was_inside, inside in zip(folded, flags, flags[1:], strict=False):
-        if _text(cell) == SOLUTION:
+        if prose(cell) == SOLUTION:
             cell["source"] = '<details class="solution"><summary>Solution</summary>'
         elif was_inside and not inside:
-            cell["source"] = f"</details>\n\n{_text(cell)}"
-        elif inside and _text(cell):  # a heading would open a section that outlasts the fold
-            cell["source"] = re.sub(r"(?m)^#{5,6} +(.+)", r"**\1**\n", _text(cell))
+            cell["source"] = f"</details>\n\n{prose(cell)}"
+        elif inside and prose(cell):  # a heading would open a section that outlasts the fold
+            cell["source"] = re.sub(r"(?m)^#{5,6} +(.+)", r"**\1**\n", prose(cell))
     return folded
 
 

@@ -8,7 +8,7 @@ import nbformat
 from coursetools.errors import CommandError
 from coursetools.files import write_whole
 from coursetools.publishing.settings import Settings
-from coursetools.publishing.sphinx_extension import SOLUTION, in_solution
+from coursetools.solutions import SOLUTION, in_solution
 from coursetools.workspace.delivery import PAGES, without_outputs
 
 STRAY_SOLUTION = re.compile(r"(?im)(^#+ +|^\*\*|<summary>)(worked )?solutions?[ \d.:]*(\*\*|<|$)")

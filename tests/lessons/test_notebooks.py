@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from coursetools.publishing.sphinx_extension import in_solution
+from coursetools.solutions import in_solution
 from lessonlib.course.exercises import find_all
 
 CHAPTERS = Path(__file__).parents[2] / "chapters"

@@ -13,7 +13,7 @@ from pybtex.database import parse_file
 from coursetools.problems.cells import TAG, with_problems
 from coursetools.problems.problem import Problem, problems_of
 from coursetools.publishing.dressing import CAPTION, CITATION, QUESTION
-from coursetools.publishing.sphinx_extension import in_solution
+from coursetools.solutions import in_solution
 from lessonlib.course.exercises import find_all
 
 ROOT = Path(__file__).parents[2]

@@ -8,8 +8,8 @@ import pytest
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 from coursetools.errors import CommandError
-from coursetools.publishing.sphinx_extension import in_solution
 from coursetools.publishing.withholding import remove_solutions
+from coursetools.solutions import in_solution
 
 
 def test_no_lesson_uses_a_name_that_a_solution_last_set(root):
