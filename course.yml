@@ -9,6 +9,7 @@
 # Launch buttons need the address of your public copy of this repository.
 # repository: https://github.com/YOUR-ACCOUNT/YOUR-REPOSITORY
 # branch: main
+# student_branch: lessons
 # binder: true
 # colab: true
 # jupyterhub: https://hub.example.org

@@ -158,7 +158,7 @@ def _lab(options: argparse.Namespace, extra: list[str]) -> int:
 
 
 def _book(options: argparse.Namespace) -> None:
-    from coursetools.publishing.book import LAUNCHED, PDF, SLIDES, build_book
+    from coursetools.publishing.book import PDF, SLIDES, build_book
     from coursetools.publishing.settings import read_settings
 
     settings, formats = (
@@ -169,12 +169,19 @@ def _book(options: argparse.Namespace) -> None:
     print(f"The book is in {first_page.parent}\nOpen {first_page.as_uri()}")
     for name in [PDF] * options.pdf + [SLIDES] * options.slides:
         print(f"Also written: {first_page.with_name(name)}")
-    if settings.launches and not settings.solutions:
+    if settings.launches and settings.launch_folder:
         print(
             f"The launch buttons open the branch {settings.launch_branch}. They work once you have "
-            f"pushed {first_page.with_name(LAUNCHED)} as that branch: see docs/publishing.md.\n"
-            f"Anyone who can read {settings.repository} can still find the solutions there."
+            f"pushed {first_page.with_name(settings.launch_folder)} as that branch: see "
+            "docs/publishing.md."
         )
+    elif settings.launches:
+        print(
+            "The launch buttons open the course's own notebooks, in which Run All runs the "
+            "solutions. Set student_branch to give students their copies: see docs/publishing.md."
+        )
+    if settings.launches and not settings.solutions:
+        print(f"Anyone who can read {settings.repository} can still find the solutions there.")
 
 
 def _report(options: argparse.Namespace) -> None:

@@ -5,16 +5,17 @@ import tempfile
 from pathlib import Path
 
 from coursetools.errors import CommandError
+from coursetools.files import write_whole
 from coursetools.publishing import printing, staging, withholding
 from coursetools.publishing.building import run_builder
 from coursetools.publishing.outputs import fill_outputs
 from coursetools.publishing.settings import Settings
 from coursetools.publishing.slides import build_slides
-from coursetools.workspace.delivery import without_outputs
+from coursetools.workspace.copies import lessons
 from lessonlib.bundled import COURSE
 
 MARKER = ".lessonlib-book"  # only a folder that holds this is ever replaced
-PDF, SLIDES, LAUNCHED = "book.pdf", "slides", "no-solutions"
+PDF, SLIDES = "book.pdf", "slides"
 UNPRINTED = ("docs/", "book/api", "book/teaching")  # for the screen, or for the lecturer alone
 
 
@@ -40,29 +41,38 @@ def build_book(
         fill_outputs(notebooks, cache)
         for path in [] if settings.solutions else notebooks:
             withholding.remove_solutions(path)
+        copies = lessons(stage)
         extras = {"Slides": f"{SLIDES}/index.html"} if slides else {}
         staging.configure(stage, settings, extras | ({"PDF": PDF} if pdf else {}))
         config, decks = staging.read_yaml(stage / "_config.yml"), stage.with_name(SLIDES)
         if slides:  # first, so that a fault in a deck is told before the long part
             build_slides(notebooks, stage / "book", config["title"], decks, pdf)
-        site = _build_site(stage, notebooks)
+        site = _build_site(stage, notebooks, copies)
         if slides:
             decks.rename(site / SLIDES)
         if pdf:
             printing.print_book(site, _printed_pages(stage), config, site / PDF)
-        if settings.launches and not settings.solutions:
-            withholding.write_launch_branch(stage, site / LAUNCHED, settings)
+        if settings.launches and settings.launch_folder:
+            _write_launch_branch(copies, site / settings.launch_folder, settings)
         _swap_in(site, out)
     return out / "index.html"
 
 
-def _build_site(stage: Path, notebooks: list[Path]) -> Path:
+def _build_site(stage: Path, notebooks: list[Path], copies: dict[str, bytes]) -> Path:
     run_builder("pages", "jupyter_book.cli.main", stage, "build", stage)
     site = stage / "_build" / "html"
-    for path in notebooks:  # a download is for running, so it needs none of the book's pictures
-        (site / "_sources" / path.relative_to(stage)).write_bytes(without_outputs(path))
+    for path in notebooks:  # a download is a student's copy, to run
+        copy = copies[path.relative_to(stage / "chapters").as_posix()]
+        (site / "_sources" / path.relative_to(stage)).write_bytes(copy)
     (site / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with _
     return site
+
+
+def _write_launch_branch(copies: dict[str, bytes], out: Path, settings: Settings) -> None:
+    for name, content in copies.items():
+        write_whole(out / "chapters" / name, content)
+    write_whole(out / "binder" / "requirements.txt", f"{settings.requirement}\n".encode())
+    write_whole(out / "binder" / "runtime.txt", b"python-3.11\n")
 
 
 def _printed_pages(stage: Path) -> list[str]:

@@ -27,6 +27,7 @@ class Settings:
     binder: bool = False
     colab: bool = False
     jupyterhub: str = ""
+    student_branch: str = ""
 
     @property
     def launches(self) -> bool:
@@ -35,7 +36,13 @@ class Settings:
     @property
     def launch_branch(self) -> str:
         """The course's own branch has the solutions, so an edition without them never opens it."""
-        return self.branch if self.solutions else f"{self.branch}-no-solutions"
+        default = self.branch if self.solutions else f"{self.branch}-no-solutions"
+        return self.student_branch or default
+
+    @property
+    def launch_folder(self) -> str:
+        """Where in the site that branch's files go, if it is not the course's own."""
+        return "student-branch" if self.student_branch else "" if self.solutions else "no-solutions"
 
     @property
     def requirement(self) -> str:
@@ -74,7 +81,7 @@ def _value(name: str, value: Any, path: Path) -> Any:
         return SWITCHES[value.lower()]
     if name in ADDRESSES and not re.fullmatch(r"https?://[\w.:/~-]+", value):
         raise wrong("an address that starts with https://")
-    if name == "branch" and not re.fullmatch(r"[\w./-]+", value):
+    if name in ("branch", "student_branch") and not re.fullmatch(r"[\w./-]+", value):
         raise wrong("a branch's name")
     if name == "logo":
         logo = (path.parent / value).resolve()
@@ -107,6 +114,8 @@ def read_settings(path: Path | None) -> Settings:
     )
     if settings.launches and not settings.repository:
         raise CommandError(f"In {path.name}, a launch button needs the repository's address too.")
+    if settings.student_branch == settings.branch:
+        raise CommandError(f"In {path.name}, student_branch must not be the course's own branch.")
     if settings.colab and not settings.repository.startswith("https://github.com/"):
         raise CommandError("Colab opens notebooks only from a repository on GitHub.")
     return settings

@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from typing import Any
 
 from docutils import nodes
@@ -10,7 +9,7 @@ from markupsafe import escape
 from sphinx.application import Sphinx
 
 from coursetools.publishing.dressing import dressed
-from coursetools.solutions import SOLUTION, in_solution, prose
+from coursetools.solutions import SOLUTION, in_solution, prose, without_headings
 
 
 def fold_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -25,8 +24,8 @@ def fold_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
             cell["source"] = '<details class="solution"><summary>Solution</summary>'
         elif was_inside and not inside:
             cell["source"] = f"</details>\n\n{prose(cell)}"
-        elif inside and prose(cell):  # a heading would open a section that outlasts the fold
-            cell["source"] = re.sub(r"(?m)^#{5,6} +(.+)", r"**\1**\n", prose(cell))
+        elif inside and prose(cell):
+            cell["source"] = without_headings(prose(cell))
     return folded
 
 

@@ -90,7 +90,7 @@ SUBJECTS = {
         "Tools for lessons and marking",
         {
             "chapters/00_tour": "use_style explore",
-            "chapters/01_returns": "check contest",
+            "chapters/01_returns": "check progress contest",
             "chapters/12_your_own_portfolio": "PRACTICE_FILE",
             "chapters/studies/gjr_solver": "Record",
             "docs/grading": "Personal mark Marks",

@@ -1,25 +1,22 @@
 """A student's working folder. Lessons are added to it; nothing of the student's is overwritten."""
 
-import base64
 import hashlib
 import itertools
 import json
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import nbformat
 
 from coursetools.errors import CommandError
 from coursetools.files import write_whole
+from coursetools.solutions import Cell
+from coursetools.workspace.answers import exercises, with_answers
+from coursetools.workspace.copies import PAGES, WELCOME, encoded, lessons
 from lessonlib.bundled import COURSE
+from lessonlib.course.solved import RECORD, SOLVED, early_cells, fingerprint, progress_in
 
-RECORD = ".lessonlib.json"  # {"format": 1, "delivered": {lesson: [hash of each version given]}}
+# {"format": 1, "delivered": {lesson: [hash of each version given]}, "cells": [fingerprints]}
 FORMAT = 1
-WELCOME = "Welcome.ipynb"
-PAGES = ("welcome", "prerequisites", "notation", "glossary", "bibliography")  # useful in Lab too
-PICTURE = re.compile(r"\]\(([\w-]+\.png)\)")  # a link to a picture beside the page
 
 
 @dataclass
@@ -32,52 +29,9 @@ class Changes:
         lines = [f"Added {len(self.added)} notebook(s)."] if self.added else []
         lines += [f"Updated {name}, which you had not changed." for name in self.refreshed]
         lines += [f"Kept your {old}; its new version is {new}." for old, new in self.beside.items()]
+        if self.beside:
+            lines += ["Go on in the new versions: your answers to the exercises are copied there."]
         return "\n".join(lines) or "Your lessons are up to date."
-
-
-def lessons(course: Path = COURSE) -> dict[str, bytes]:
-    """Each notebook as a student gets it, with no outputs, by its path in the working folder."""
-    pages = (page for page in sorted((course / "book").glob("*.md")) if page.stem in PAGES)
-    notebooks = {f"{page.stem.capitalize()}.ipynb": _as_notebook(page) for page in pages}
-    chapters = course / "chapters"
-    for path in sorted(chapters.rglob("*.ipynb")):
-        if ".ipynb_checkpoints" not in path.parts:
-            content = without_outputs(path)
-            for page in PAGES:  # the folder holds the book's pages beside the lessons
-                in_book, in_lab = f"../book/{page}.md", f"{page.capitalize()}.ipynb"
-                content = content.replace(in_book.encode(), in_lab.encode())
-            notebooks[path.relative_to(chapters).as_posix()] = content
-    return notebooks
-
-
-def _encoded(notebook: dict[str, Any]) -> bytes:
-    return (json.dumps(notebook, indent=1, ensure_ascii=False, sort_keys=True) + "\n").encode()
-
-
-def without_outputs(path: Path) -> bytes:
-    notebook = json.loads(path.read_text(encoding="utf-8"))
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            cell.update(outputs=[], execution_count=None)
-    return _encoded(notebook)
-
-
-def _as_notebook(page: Path) -> bytes:
-    text = _links_for_lab(page.read_text(encoding="utf-8"))
-    cell = nbformat.v4.new_markdown_cell(PICTURE.sub(r"](attachment:\1)", text), id=page.stem)
-    for name in PICTURE.findall(text):  # inside the notebook, a picture survives a move
-        picture = base64.b64encode(page.with_name(name).read_bytes()).decode()
-        cell.setdefault("attachments", {})[name] = {"image/png": picture}
-    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return _encoded(nbformat.v4.new_notebook(cells=[cell], metadata={"kernelspec": kernel}))
-
-
-def _links_for_lab(markdown: str) -> str:
-    """Point links at the notebooks beside this one; pages that only the book has become text."""
-    markdown = markdown.replace("](../chapters/", "](")
-    for page in PAGES:
-        markdown = markdown.replace(f"]({page}.md)", f"]({page.capitalize()}.ipynb)")
-    return re.sub(r"\[([^\]]+)\]\([^):]+\.md(#[^)]*)?\)", r"\1 (in the book)", markdown)
 
 
 def deliver(folder: Path, course: Path = COURSE) -> Changes:
@@ -86,46 +40,109 @@ def deliver(folder: Path, course: Path = COURSE) -> Changes:
         raise CommandError(f"{folder} holds the course's own copies. Choose another folder.")
     if folder.exists() and not folder.is_dir():
         raise CommandError(f"{folder} is a file. Name a folder for your lessons.")
-    delivered, changes = _read_record(folder), Changes()
-    for name, content in lessons(course).items():
-        path, known = folder / name, delivered.setdefault(name, [])
+    (delivered, cells), changes = _read_record(folder), Changes()
+    notebooks = lessons(course)
+    ours = cells | early_cells()
+    for name, content in notebooks.items():
+        if name == WELCOME:
+            content = _linked_to_newest(content, folder, list(notebooks))
+        path, known, is_page = folder / name, delivered.setdefault(name, []), name in PAGES.values()
+        new = json.loads(content)["cells"]
+        given = new if is_page else itertools.chain(*exercises(new))
+        cells |= {fingerprint(cell["source"]) for cell in given}
         present = _hash(path.read_bytes()) if path.is_file() else None
+        is_news = _hash(content) not in known
         if not path.exists():
             write_whole(path, content)
             changes.added.append(name)
-        elif present != _hash(content) and present in known:
+        elif present == _hash(content):
+            pass
+        elif present in known or (is_news and is_page and _only_run(path, ours)):
             write_whole(path, content)
             changes.refreshed.append(name)
-        elif present != _hash(content) and _hash(content) not in known:
-            changes.beside[name] = _write_beside(path, content).name
-        if _hash(content) not in known:
+        elif is_news:
+            answered = with_answers(new, _cells(newest(path)), ours | cells)
+            update = encoded(json.loads(content) | {"cells": answered})
+            changes.beside[name] = _write_beside(path, update).name
+        if is_news:
             known.append(_hash(content))
-    record = json.dumps({"format": FORMAT, "delivered": delivered}, indent=1)
-    write_whole(folder / RECORD, record.encode())
+    record = {"format": FORMAT, "delivered": delivered, "cells": sorted(cells)}
+    write_whole(folder / RECORD, json.dumps(record, indent=1).encode())
     return changes
+
+
+def show_progress(folder: Path) -> Path:
+    """Return the welcome page, with today's progress as if its cell had been run."""
+    path = newest(folder / WELCOME)
+    if _only_run(path, _read_record(folder)[1]):
+        notebook, table = json.loads(path.read_bytes()), progress_in(folder / SOLVED)
+        data = {"text/plain": repr(table), "text/html": table.to_html(border=0)}
+        for cell in notebook["cells"]:
+            if cell.get("id") == "progress":
+                cell["outputs"] = [{"output_type": "display_data", "data": data, "metadata": {}}]
+        write_whole(path, encoded(notebook))
+    return path
+
+
+def newest(path: Path) -> Path:
+    """A lesson's latest update, or the lesson itself if it has had none."""
+    updates = (each for each in itertools.islice(_updates(path), 99) if each.is_file())
+    return [path, *updates][-1]
+
+
+def _updates(path: Path) -> Iterator[Path]:
+    for n in itertools.count(1):
+        yield path.with_stem(f"{path.stem}_updated{n if n > 1 else ''}")
+
+
+def _linked_to_newest(page: bytes, folder: Path, names: list[str]) -> bytes:
+    for name in set(names) - {WELCOME}:
+        latest = newest(folder / name).relative_to(folder).as_posix()
+        page = page.replace(f"]({name})".encode(), f"]({latest})".encode())
+    return page
 
 
 def _hash(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _read_record(folder: Path) -> dict[str, list[str]]:
+def _cells(path: Path) -> list[Cell]:
+    """None, of a file that is no longer a notebook."""
+    try:
+        return [
+            cell | {"source": "".join(cell["source"]), "metadata": dict(cell["metadata"])}
+            for cell in json.loads(path.read_bytes())["cells"]
+            if cell["cell_type"]
+        ]
+    except (OSError, ValueError, LookupError, TypeError):
+        return []
+
+
+def _only_run(path: Path, ours: set[str]) -> bool:
+    """Whether it holds no word of the student's. Opening a page is enough for Lab to save it."""
+    sources = [cell["source"] for cell in _cells(path) if cell["source"].strip()]
+    return bool(sources) and all(fingerprint(source) in ours for source in sources)
+
+
+def _read_record(folder: Path) -> tuple[dict[str, list[str]], set[str]]:
     """With no readable record, every file counts as changed, which loses nothing."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
         if record["format"] > FORMAT:
             raise CommandError(f"{folder} was made by a newer lessonlib. Update the course first.")
-        return {name: list(hashes) for name, hashes in record["delivered"].items()}
+        delivered = {name: list(hashes) for name, hashes in record["delivered"].items()}
+        return delivered, set(map(str, record.get("cells", [])))
     except (FileNotFoundError, ValueError, LookupError, TypeError, AttributeError):
-        return {}
+        return {}, set()
 
 
 def _write_beside(path: Path, content: bytes) -> Path:
-    names = (f"{path.stem}_updated{n if n > 1 else ''}{path.suffix}" for n in itertools.count(1))
-    free = next(
-        other
-        for other in map(path.with_name, names)
-        if not other.exists() or (other.is_file() and other.read_bytes() == content)
-    )
+    latest = newest(path)
+    if latest.is_file() and latest.read_bytes() == content:
+        return latest
+    later = _updates(path)
+    if latest != path:
+        later = itertools.dropwhile(latest.__ne__, later)
+    free = next(other for other in later if not other.exists())
     write_whole(free, content)
     return free

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
-from coursetools.workspace.delivery import WELCOME, deliver
+from coursetools.workspace.delivery import deliver, show_progress
 from coursetools.workspace.processes import run_to_the_end
 
 SETTINGS = {
@@ -17,6 +17,7 @@ SETTINGS = {
 
 def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
     print(deliver(folder))
+    welcome = show_progress(folder)
     print(f"Opening JupyterLab in {folder.resolve()}. Press Ctrl+C twice here to stop.", flush=True)
     with tempfile.TemporaryDirectory() as temporary:
         settings = Path(temporary)
@@ -24,7 +25,7 @@ def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> int:
         _pin_kernel(settings)
         command = [
             *(sys.executable, "-m", "jupyterlab"),
-            f"--LabApp.default_url=/lab/tree/{WELCOME}",
+            f"--LabApp.default_url=/lab/tree/{welcome.name}",
             f"--LabApp.app_settings_dir={settings}",
             "--LabApp.extension_manager=readonly",  # the default one looks online
             "--ServerApp.root_dir=.",

@@ -1,4 +1,4 @@
-"""What lessons and assignments import: self-checks, the contest, marks and records."""
+"""What lessons and assignments import: self-checks, progress, the contest, marks and records."""
 
 from lessonlib.course.contest import contest
 from lessonlib.course.exercises import check
@@ -6,5 +6,6 @@ from lessonlib.course.marking import mark
 from lessonlib.course.personal import Personal
 from lessonlib.course.record import Record
 from lessonlib.course.samples import PRACTICE_FILE
+from lessonlib.course.solved import progress
 
-__all__ = ["PRACTICE_FILE", "Personal", "Record", "check", "contest", "mark"]
+__all__ = ["PRACTICE_FILE", "Personal", "Record", "check", "contest", "mark", "progress"]

@@ -1,12 +1,14 @@
 """Self-checks: say whether an exercise's answer is right and, if not, what is probably wrong."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+RIGHT = "Right."
+UNANSWERED = "Not answered yet."
 SIGN = "The size is right but the sign is not."
 LOSS_SIGN = "The sign is wrong: VaR and ES are positive losses, so take minus the return."
 OTHER_TAIL = "That is the other tail, of gains. Losses are the lowest returns."
@@ -39,6 +41,7 @@ class Exercise:
     also: Sequence[Callable[..., Any]] = ()  # other valid routes
     trial: str = ""  # asks for a function's value in the first case, where there is no Python
     rounding: bool = True  # whether two digits will do, if no slip rounds to the same
+    unit: str = ""  # a key of typed.UNITS: what may follow a typed number
 
     def _outputs(self, function: Callable[..., Any]) -> list[Any]:
         return [function(*case) for case in self.cases()] if self.cases else [function()]
@@ -60,41 +63,43 @@ class Exercise:
 
     def known_answers(self) -> Iterator[tuple[str, Outputs]]:
         """The right answers, with no message, then each wrong one with its own."""
-        right = _as_arrays(self._outputs(self.solution))
-        yield "", right
-        for route in self.also:
-            yield "", _as_arrays(self._outputs(route))
+        routes = []
+        for route in (self.solution, *self.also):
+            routes.append(_as_arrays(self._outputs(route)))
+            yield "", routes[-1]
         for message, mistake in self.mistakes.items():
             wrong = _as_arrays(self._outputs(mistake))
             yield from ((message, wrong), (message, [-each for each in wrong]))
         for message, slip in self._general_slips().items():
-            yield message, [slip(each) for each in right]
+            wrong = [slip(each) for each in routes[0]]
+            if not any(_agree(wrong, route, 1e-9) for route in routes):  # as where percent will do
+                yield message, wrong
 
     def verdict(self, answer: Any) -> str:
         if _blank(answer):
-            return "Not answered yet."
+            return UNANSWERED
         if callable(answer) != bool(self.cases):
             wanted = "the function itself, with no brackets" if self.cases else "a value"
             return f"Not yet. Pass {wanted}."
         try:
             outputs = self._outputs(answer) if self.cases else [answer]
         except NotImplementedError:
-            return "Not answered yet."
+            return UNANSWERED
         except Exception as error:
             return f"Not yet. Your function raised {type(error).__name__}: {error}"
         if all(_blank(output) for output in outputs):
-            return "Not answered yet."
+            return UNANSWERED
         try:
             given = _as_arrays(outputs)
         except (TypeError, ValueError):
             return f"Not yet. Numbers are expected, but this is a {type(outputs[0]).__name__}."
-        fault = self._fault(given)
-        return f"Not yet. {fault}" if fault else "Right."
+        fault = self.fault(given, self.known_answers())
+        return f"Not yet. {fault}" if fault else RIGHT
 
-    def _fault(self, given: Outputs) -> str:
+    def fault(self, given: Outputs, answers: Iterable[tuple[str, Outputs]]) -> str:
         """book/_static/answers.js does the same for a typed answer, and a test compares them."""
         known = []
-        for message, wanted in self.known_answers():
+        for message, wanted in answers:
             if _agree(given, wanted, self.tolerance) and not message:
                 return ""
             known.append((message, wanted))

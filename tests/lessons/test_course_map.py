@@ -7,7 +7,7 @@ import nbformat
 import pytest
 from PIL import Image
 
-from coursetools.workspace.delivery import lessons
+from coursetools.workspace.copies import lessons
 
 
 @pytest.fixture
@@ -37,7 +37,7 @@ def test_the_picture_has_the_arrows_that_the_chapters_state(script):
 def test_the_students_welcome_page_holds_the_picture(script):
     notebook = nbformat.reads(lessons()["Welcome.ipynb"].decode(), as_version=4)
     nbformat.validate(notebook)
-    (cell,) = notebook.cells
+    cell = notebook.cells[0]
     assert "](attachment:course_map.png)" in cell.source
     held = base64.b64decode(cell.attachments["course_map.png"]["image/png"])
     assert held == script["PICTURE"].read_bytes()

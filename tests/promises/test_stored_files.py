@@ -13,7 +13,8 @@ from PIL import Image
 from coursetools.cli import main
 from coursetools.publishing.book import build_book
 from coursetools.publishing.settings import read_settings
-from coursetools.workspace.delivery import deliver, lessons
+from coursetools.workspace.copies import lessons
+from coursetools.workspace.delivery import deliver
 
 RELEASES = sorted(Path(__file__).parent.glob("released/[0-9]*"))
 GRADE = ["grade", "1", "submissions", "--out=marks", "--roster=roster.csv"]
@@ -62,6 +63,20 @@ def test_its_record_still_tells_a_changed_lesson_from_an_untouched_one(unpack, t
     changes = deliver(folder, small_course(tmp_path / "newer", changed.name, untouched.name))
     assert (changes.refreshed, list(changes.beside)) == ([untouched.name], [changed.name])
     assert changed.read_bytes() == mine
+
+
+def test_an_old_lessons_answers_reach_its_update_and_its_solutions_do_not(unpack):
+    folder = unpack("working_folder")
+    notebook = nbformat.read(folder / "01_returns.ipynb", as_version=4)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("annual_volatility = ...", "annual_volatility = 18")
+    nbformat.write(notebook, folder / "01_returns.ipynb")
+    update = folder / deliver(folder).beside["01_returns.ipynb"]
+    code, fresh = (
+        [cell.source for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+        for text in (update.read_text(encoding="utf-8"), lessons()["01_returns.ipynb"].decode())
+    )
+    assert code == [each.replace("volatility = ...", "volatility = 18") for each in fresh] != fresh
 
 
 def marks(folder):

@@ -131,7 +131,7 @@ def test_a_lecturers_edition(build, tmp_path, program):
     assert "https://hub.example.org/hub/user-redirect/git-pull" in launches
     assert launches.count("main") == launches.count("main-no-solutions") == 3
     launched = nbformat.read(site / "no-solutions/chapters/01_tiny.ipynb", 4)
-    assert [cell.source[:8] for cell in launched.cells] == ["# Tiny", "from les", "## After"]
+    assert [cell.source[:8] for cell in launched.cells[:-1]] == ["# Tiny", "from les", "## After"]
     needs = (site / "no-solutions/binder/requirements.txt").read_text(encoding="utf-8")
     assert needs == "lessonlib[peers] @ git+https://github.com/example/course@main\n"
 

@@ -6,7 +6,7 @@ import pytest
 
 from coursetools.cli import main
 from coursetools.errors import CommandError
-from coursetools.workspace.delivery import RECORD, deliver, lessons
+from coursetools.workspace.delivery import RECORD, deliver
 
 
 @pytest.fixture
@@ -51,7 +51,9 @@ def test_new_lessons_are_added_and_untouched_ones_refreshed(folder, course):
     release(course, "second edition")
     release(course, "brand new", "99_new.ipynb")
     changes = deliver(folder, course)
-    assert (changes.added, changes.refreshed) == (["99_new.ipynb"], ["00_tour.ipynb"])
+    assert changes.added == ["99_new.ipynb"]
+    neighbours = ["01_returns.ipynb", "15_capital.ipynb", "studies/egarch_skew.ipynb"]  # by a link
+    assert changes.refreshed == ["00_tour.ipynb", *neighbours]
     assert b"second edition" in contents(folder)["00_tour.ipynb"]
 
 
@@ -96,7 +98,43 @@ def test_a_file_in_place_of_the_folder_is_a_plain_error(tmp_path, capsys):
     assert "is a file" in capsys.readouterr().err
 
 
-def test_the_welcome_page_links_to_every_lesson():
-    notebooks = lessons()
-    welcome = notebooks.pop("Welcome.ipynb").decode()
-    assert all(f"]({name})" in welcome for name in notebooks) and ".md)" not in welcome
+def test_a_page_that_was_only_run_is_refreshed_and_one_with_a_note_is_kept(folder, course):
+    for name, note in (("Welcome", ""), ("Glossary", "My own word")):
+        notebook = nbformat.read(folder / f"{name}.ipynb", as_version=4)
+        notebook.cells.append(nbformat.v4.new_code_cell(note))
+        nbformat.write(notebook, folder / f"{name}.ipynb")
+        with (course / "book" / f"{name.lower()}.md").open("a", encoding="utf-8") as page:
+            page.write("A new line.")
+    changes = deliver(folder, course)
+    assert (changes.refreshed, list(changes.beside)) == (["Welcome.ipynb"], ["Glossary.ipynb"])
+    assert b"](Glossary_updated.ipynb)" in contents(folder)["Welcome.ipynb"]
+
+
+def test_answers_follow_a_lesson_through_its_updates(folder, course):
+    def revise(words):
+        path = course / "chapters/03_garch.ipynb"
+        notebook = nbformat.read(path, as_version=4)
+        for cell in notebook.cells:
+            cell.source += f"\n# {words}" * (cell.cell_type == "code")
+        nbformat.write(notebook, path)
+        return folder / deliver(folder, course).beside["03_garch.ipynb"]
+
+    def answer(path, starter, text):
+        notebook = nbformat.read(path, as_version=4)
+        cell = [cell for cell in notebook.cells if cell.source.startswith(starter)][-1]
+        cell.source = cell.source.replace(starter, text)
+        note = nbformat.v4.new_markdown_cell(f"On {text}")
+        notebook.cells.insert(notebook.cells.index(cell), note)
+        nbformat.write(notebook, path)
+
+    answer(folder / "03_garch.ipynb", "oil_half_life = ...", "oil_half_life = 153")
+    answer(revise("second"), "rng = np.random.default_rng(0)", "seeds = range(5)")
+    third = nbformat.read(revise("third"), as_version=4)
+    nbformat.validate(third)
+    sources = [cell.source for cell in third.cells]
+    for text, exercise in (("oil_half_life = 153", 2), ("seeds = range(5)", 4)):
+        place = sources.index(f"On {text}")
+        assert f"### Exercise {exercise}" in sources[place - 1]
+        assert sources[place + 1].startswith(text) and "Solution" in sources[place + 2]
+    (unanswered,) = (text for text in sources if text.startswith("def period_volatility"))
+    assert unanswered.endswith("# third")

@@ -6,12 +6,15 @@ An exercise's name is ``module/key``. Students' notebooks hold these names, so n
 import difflib
 import os
 import pkgutil
+import sys
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from lessonlib.course.answer_box import answer_box
-from lessonlib.course.checks import Exercise
+from lessonlib.course.checks import RIGHT, UNANSWERED, Exercise
+from lessonlib.course.solved import remember
+from lessonlib.course.typed import typed_verdict
 
 
 @cache
@@ -26,6 +29,8 @@ def find_all() -> dict[str, Exercise]:
 def check(name: str, answer: Any) -> None:
     """Print "Right.", "Not answered yet.", or what is probably wrong. A wrong answer never raises.
 
+    A value may also be given as it is typed in the book, such as ``"8.44%"`` or ``"153 days"``.
+
     >>> check("returns/loss-and-recovery", None)
     Not answered yet.
     """
@@ -34,10 +39,15 @@ def check(name: str, answer: Any) -> None:
         near = difflib.get_close_matches(str(name), exercises, n=1)
         advice = f" Did you mean {near[0]!r}?" if near else ""
         raise ValueError(f"There is no exercise called {name!r}.{advice}")
-    verdict = exercises[name].verdict(answer)
-    if verdict == "Not answered yet." and os.environ.get("LESSONLIB_WIDGETS") == "static":
+    exercise = exercises[name]
+    is_typed = isinstance(answer, str) and not exercise.cases
+    verdict = typed_verdict(exercise, answer) if is_typed else exercise.verdict(answer)
+    if verdict == UNANSWERED and os.environ.get("LESSONLIB_WIDGETS") == "static":
         from IPython.display import HTML, display
 
-        display(HTML(answer_box(exercises[name])))
+        display(HTML(answer_box(exercise)))
     else:
         print(verdict)
+    if verdict == RIGHT:
+        written = [sys._getframe(1).f_code, getattr(answer, "__code__", None)]
+        remember(name, [code.co_filename for code in written if code])

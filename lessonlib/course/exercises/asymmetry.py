@@ -40,6 +40,7 @@ EXERCISES = {
         },
         tolerance=0.01,
         asks="in trading days, to three significant digits",
+        unit="days",
     ),
     "egarch-step": Exercise(
         _step,
@@ -62,6 +63,7 @@ EXERCISES = {
         cases=lambda: [(-3.0, 1.5, 0.01, 0.15, -0.1, 0.97), (1.0, 0.6, -0.02, 0.2, -0.05, 0.9)],
         kind="volatility",
         asks="in percent, to three significant digits",
+        unit="percent",
         trial="Take e = -3, sigma = 1.5, omega = 0.01, alpha = 0.15, gamma = -0.1 and beta = 0.97.",
     ),
     "other-way-up": Exercise(

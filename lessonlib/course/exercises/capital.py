@@ -51,6 +51,7 @@ EXERCISES = {
         },
         tolerance=5e-3,
         asks="in dollars, to three significant digits",
+        unit="dollars",
     ),
     "shock-loss": Exercise(
         lambda w, cov, j, shock: -shock * w @ cov[j] / cov[j, j],
@@ -70,6 +71,7 @@ EXERCISES = {
             (np.array([0.8, -0.3, 0.5]), np.array([[9.0, 4, -2], [4, 25, 6], [-2, 6, 16]]), 2, -15),
         ],
         asks="in percent, to three significant digits",
+        unit="percent",
         trial="Take weights 0.3 and 0.7, variances 16 and 36, covariance 12, j = 0, shock = -10.",
     ),
     "requirement": Exercise(
@@ -90,6 +92,7 @@ EXERCISES = {
         },
         cases=lambda: [(16, 14, 7), (40, 12, 2), *((9, 10, count) for count in range(14))],
         asks="in the units of the ES, to three significant digits",
+        unit="percent",
         trial="Take latest = 16, mean = 14 and count = 7.",
     ),
     "stressed-pair": Exercise(
@@ -113,5 +116,6 @@ EXERCISES = {
         kind="loss",
         tolerance=3e-3,
         asks="in percent of one million dollars, to three significant digits",
+        unit="percent",
     ),
 }

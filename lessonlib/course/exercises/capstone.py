@@ -39,5 +39,6 @@ EXERCISES = {
             "The holder receives the dividend, so add it.": lambda: _dividend_return(-200),
         },
         asks="in percent, to one decimal place",
+        unit="percent",
     ),
 }

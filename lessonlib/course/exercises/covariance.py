@@ -48,6 +48,7 @@ EXERCISES = {
         },
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "components": Exercise(
         lambda w, cov: w * _slopes(w, cov),
@@ -72,6 +73,7 @@ EXERCISES = {
         ],
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
         trial="Take w = [0.6, 0.4] and cov = [[4, 1], [1, 9]], and give both components.",
     ),
     "least-es": Exercise(
@@ -95,5 +97,6 @@ EXERCISES = {
         },
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
 }

@@ -54,6 +54,7 @@ EXERCISES = {
         },
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "asn-density": Exercise(
         _asn,

@@ -73,6 +73,7 @@ EXERCISES = {
         },
         kind="loss",
         asks=ASKS,
+        unit="percent",
         also=[lambda: _daily_var(level=np.exp(-0.01))],  # with p in place of -ln c
     ),
     "oil": Exercise(
@@ -95,6 +96,7 @@ EXERCISES = {
         kind="loss",
         tolerance=7e-4,  # arch's fit with the mean left out is only 9e-4 from our right answer
         asks=ASKS,
+        unit="percent",
         also=[_oil_as_arch_fits_it],
     ),
     "ten-year-loss": Exercise(
@@ -108,6 +110,7 @@ EXERCISES = {
         },
         kind="loss",
         asks=ASKS,
+        unit="percent",
         # The level that a year's worst loss exceeds with probability 1/10.
         also=[lambda: _gev().return_level(1 / (1 - 0.9 ** (1 / 12)))],
     ),
@@ -130,6 +133,7 @@ EXERCISES = {
             (-percent_returns("sp500").to_numpy(), 1.5),
         ],
         asks=ASKS,
+        unit="percent",
         trial="Take the losses 1, 2, 3, 5 and 9, and the threshold 2.",
     ),
 }

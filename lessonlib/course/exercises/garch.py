@@ -28,12 +28,14 @@ EXERCISES = {
         },
         kind="volatility",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "oil-half-life": Exercise(
         lambda: _oil_half_life("alpha1", "beta1"),
         {"The persistence is alpha + beta, not beta alone.": lambda: _oil_half_life("beta1")},
         tolerance=0.04,  # arch starts its recursion differently, and gets 149 for our 153
         asks="in trading days, to the nearest day",
+        unit="days",
     ),
     "period-volatility": Exercise(
         lambda *given: np.sqrt(_daily(*given)[:-1].sum()),
@@ -50,6 +52,7 @@ EXERCISES = {
         cases=lambda: [(4.0, 0.1, 0.1, 0.8, 10), (0.3, 0.02, 0.08, 0.9, 60)],
         kind="volatility",
         asks="in percent, to three significant digits",
+        unit="percent",
         trial="Take next_variance = 4, omega = 0.1, alpha = 0.1, beta = 0.8 and h = 10.",
     ),
 }

@@ -37,6 +37,7 @@ EXERCISES = {
             ),
         },
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "autocorrelation": Exercise(
         lambda x, k: ll.acf(x, k)[k],

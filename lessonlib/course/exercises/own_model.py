@@ -104,6 +104,7 @@ EXERCISES = {
         ],
         kind="variance",
         asks="in percent squared, to three significant digits",
+        unit="percent-squared",
         trial="Take variance = 4, shock = -10, omega = 0.1, alpha = 0.1, cap = 3 and beta = 0.85.",
     ),
     "index-regressor": Exercise(

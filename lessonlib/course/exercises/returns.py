@@ -69,6 +69,7 @@ EXERCISES = {
         },
         kind="volatility",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "kurtosis-without-worst": Exercise(
         lambda: _oil_kurtosis("idxmin"),
@@ -102,6 +103,7 @@ EXERCISES = {
         cases=_normal_cases,
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
         trial="Take level = 0.95 and 1,000 returns, of which half are -1 and half are 3. "
         "The 5% quantile of the standard normal is -1.645.",
     ),

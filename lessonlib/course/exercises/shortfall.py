@@ -70,6 +70,7 @@ EXERCISES = {
         },
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "historical-es": Exercise(
         _historical,
@@ -83,6 +84,7 @@ EXERCISES = {
         cases=_samples,
         kind="loss",
         asks="in the units of the returns, to three significant digits",
+        unit="percent",
         trial="Take the ten returns 1, -2, 4, -6, 0, -2, 3, 1, -2 and 2, and level = 0.75.",
     ),
     "matching-level": Exercise(
@@ -122,5 +124,6 @@ EXERCISES = {
         also=[lambda: _oil(lambda z: _beyond(z, 0.975, np.less_equal))],
         kind="loss",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
 }

@@ -46,6 +46,7 @@ EXERCISES = {
         kind="loss",
         tolerance=6e-3,  # the tour rounds dollars to hundreds
         asks="in dollars, to three significant digits",
+        unit="dollars",
     ),
     "tuesday": Exercise(
         lambda: _next_volatility("2008-09-29"),
@@ -59,10 +60,12 @@ EXERCISES = {
         },
         kind="volatility",
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "historical-exceptions": Exercise(
         lambda: _exceptions(ll.Historical()),
         {"That is the normal model's count.": lambda: _exceptions(ll.Normal())},
         asks="as a whole number of days",
+        unit="days",
     ),
 }

@@ -74,6 +74,7 @@ EXERCISES = {
             ),
         },
         asks="in percent, to three significant digits",
+        unit="percent",
     ),
     "contributions": Exercise(
         _parts,
@@ -94,6 +95,7 @@ EXERCISES = {
         cases=_scenarios,
         kind="loss",
         asks="as losses in the unit of the returns, to three significant digits",
+        unit="percent",
         also=[lambda x, w: _parts(x, w, extra=1)],  # loss >= VaR, where the VaR is itself a draw
         trial="Take the weights 0.6 and 0.4, and 80 draws: (-10, -5), (-5, -10), (-12, 2), and "
         "77 of (0, 0). Give both contributions.",
