@@ -25,6 +25,12 @@ def _parser(for_script: bool = False) -> argparse.ArgumentParser:
     lab.add_argument("folder", nargs="?", type=Path, default=Path("my-lessons"))
     lab.add_argument("--copy-only", action="store_true", help="do not open JupyterLab")
 
+    check = commands.add_parser("check", help="is your assignment ready to hand in?")
+    check.add_argument("notebook", type=Path, metavar="NOTEBOOK")
+    check.add_argument(
+        "--timeout", type=float, default=20, metavar="SECONDS", help="for one cell; default: 20"
+    )
+
     book = commands.add_parser("book", help="build the static book")
     book.add_argument("--out", type=Path, default=Path("_build/html"), metavar="DIR")
     book.add_argument("--pdf", action="store_true", help="also write book.pdf")
@@ -157,6 +163,12 @@ def _lab(options: argparse.Namespace, extra: list[str]) -> int:
     return 0
 
 
+def _check(options: argparse.Namespace) -> int:
+    from coursetools.grading.readiness import check
+
+    return check(options.notebook, options.timeout)
+
+
 def _book(options: argparse.Namespace) -> None:
     from coursetools.publishing.book import PDF, SLIDES, build_book
     from coursetools.publishing.settings import read_settings
@@ -238,6 +250,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if options.command == "lab":
             return _lab(options, extra)
+        if options.command == "check":
+            return _check(options)
         if options.command == "mark":
             return _mark(options, extra)
         commands = {

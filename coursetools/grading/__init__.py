@@ -1,1 +1,1 @@
-"""``lessonlib release`` and ``lessonlib grade``. Both need nbgrader."""
+"""``lessonlib release`` and ``grade``, which need nbgrader, and ``check``, which does not."""

@@ -12,6 +12,7 @@ from nbgrader import utils
 
 from coursetools.grading.collecting import NOTEBOOK, Upload
 from coursetools.grading.master import ID_CELL, Master, functions_in, grade_id, names_in
+from coursetools.grading.outline import CHECK_LINE
 from lessonlib.market.reading.cells import decode
 
 HIDDEN_TESTS = re.compile(r"(?s)### BEGIN HIDDEN TESTS.*### END HIDDEN TESTS")
@@ -114,7 +115,7 @@ def _added(source: str, wordings: list[str]) -> str:
 
 def _own(cell: Cell, master: Master) -> str:
     """The student's part of a cell."""
-    source = HIDDEN_TESTS.sub("", cell.source)
+    source = CHECK_LINE.sub("", HIDDEN_TESTS.sub("", cell.source))
     wordings = master.wordings.get(cell.name, [])
     if source.strip() in wordings:
         return ""

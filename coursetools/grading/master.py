@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from nbgrader import preprocessors, utils
 
 from coursetools.errors import CommandError
 from coursetools.files import write_whole
+from coursetools.grading.outline import Question, questions_in
 from lessonlib.bundled import COURSE
 
 ID_CELL = "student-id"
@@ -126,6 +127,22 @@ class Master:
         """Those of the names whose first line is handed out."""
         return functions_in("\n".join(cell.source for cell in self.released.cells))
 
+    @cached_property
+    def outline(self) -> list[Question]:
+        """What ``check`` looks for in a hand-in."""
+        calls = [call for cell in self.notebook.cells for call in cell.metadata.get("trial", [])]
+        trials = {call.partition("(")[0]: call for call in calls}
+        answers = (cell.source for cell in self.notebook.cells if utils.is_solution(cell))
+        questions, defined = [], functions_in("\n".join(answers))
+        for each in questions_in(self.released.cells):
+            names = sorted(self.asked.get(each.id, ()))
+            functions = {n: trials.get(n, "") for n in names if n in defined}
+            # In the order of the prompt's table, if it has one.
+            values = [n for n in dict.fromkeys([*each.values, *names]) if n in names]
+            values = [name for name in values if name not in functions]
+            questions.append(replace(each, values=values, functions=functions))
+        return questions
+
     def prompt(self, question: str) -> str:
         """The text above a question's cell."""
         cells = self.released.cells
@@ -141,6 +158,7 @@ class Master:
             raise CommandError(f"{self.path.name} is not a valid master: {error}") from None
         for cell in notebook.cells:
             cell.metadata.pop("earlier", None)
+            cell.metadata.pop("trial", None)
             if grade_id(cell) == ID_CELL:
                 cell.source = 'STUDENT_ID = ""  # type your own ID between the quotes'
         notebook.metadata.pop("widgets", None)
@@ -188,7 +206,9 @@ def find_master(assignment: str, folder: Path | None = None) -> Master:
 
 
 def release(master: Master, out: Path) -> Path:
-    path, content = out / master.path.name, (nbformat.writes(master.released) + "\n").encode()
+    handout = copy.deepcopy(master.released)
+    handout.metadata.lessonlib["questions"] = list(map(asdict, master.outline))
+    path, content = out / master.path.name, (nbformat.writes(handout) + "\n").encode()
     if path.exists() and path.read_bytes() != content:
         raise CommandError(f"{path} exists and differs. Move it, or choose another --out.")
     write_whole(path, content)

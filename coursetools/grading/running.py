@@ -11,20 +11,9 @@ from nbgrader.utils import determine_grade
 from coursetools.errors import CommandError
 from coursetools.grading.answers import Answers
 from coursetools.grading.master import Master, points
-from coursetools.grading.session import Limits, Lost, Session
+from coursetools.grading.session import BUDGET, EXPLANATIONS, SETUP_SECONDS, Limits, Lost, Session
 from lessonlib.course.marking import BLANK, MIME
 
-SETUP_SECONDS = 300  # our own code, on however slow a machine
-BUDGET = 6  # times the limit for a cell, for all of a student's cells together
-EXPLANATIONS = {
-    "timeout": "{} ran for too long and was stopped. Look for an endless loop.",
-    "kernel died": "{} ended Python itself.",
-    "out of memory": "{} used too much memory.",
-    "too much output": "{} printed over a million characters.",
-    "asked for input": "{} called input(), but nobody is there to type.",
-    "install skipped": "{} tried to install a package. That line was skipped.",
-    "shell command skipped": "{} has a shell command. That line was skipped.",
-}
 OTHER_ID = "other ID typed"
 UNFINISHED = "The test could not be completed on your answer."
 EMPTY = "No answer was found, though the notebook has other work in it."

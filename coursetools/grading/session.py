@@ -24,6 +24,17 @@ from lessonlib.bundled import PACKAGE
 MOST_MEMORY = 2 * 10**9
 LONGEST_REPLY = 1_000_000
 INHERITED = ("PATH", "SYSTEMROOT", "LANG", "LD_LIBRARY_PATH")  # and no token or password
+SETUP_SECONDS = 300  # our own code, on however slow a machine
+BUDGET = 6  # times the limit for a cell, for all of a student's cells together
+EXPLANATIONS = {
+    "timeout": "{} ran for too long and was stopped. Look for an endless loop.",
+    "kernel died": "{} ended Python itself.",
+    "out of memory": "{} used too much memory.",
+    "too much output": "{} printed over a million characters.",
+    "asked for input": "{} called input(), but nobody is there to type.",
+    "install skipped": "{} tried to install a package. That line was skipped.",
+    "shell command skipped": "{} has a shell command. That line was skipped.",
+}
 
 
 @dataclass(frozen=True)
@@ -38,7 +49,11 @@ class Lost(Exception):
 
 
 class Session:
-    def __init__(self, limits: Limits) -> None:
+    """``script`` is a worker and its arguments. It runs in ``folder``, or else in an empty one."""
+
+    def __init__(
+        self, limits: Limits, script: tuple[Path, ...] = (WORKER,), folder: Path | None = None
+    ) -> None:
         self._limits = limits
         self._folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         scratch = Path(self._folder.name)
@@ -51,13 +66,13 @@ class Session:
         )
         search = [str(PACKAGE.parent), *(each for each in sys.path if each.endswith("-packages"))]
         environment |= {"MPLBACKEND": "agg", "PYTHONPATH": os.pathsep.join(search)}
-        command = [sys.executable, "-P", str(WORKER), str(MOST_MEMORY)]
+        command = [sys.executable, "-P", str(script[0]), str(MOST_MEMORY), *map(str, script[1:])]
         self._process = psutil.Popen(
             limits.sandbox.wrap(command, scratch) if limits.sandbox else command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            cwd=scratch / "work",
+            cwd=folder or scratch / "work",
             env=environment,
             start_new_session=True,  # so that Ctrl+C is not taken for the student's own crash
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),

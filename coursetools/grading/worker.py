@@ -227,7 +227,7 @@ def _run(notebook: Notebook, source: str, role: str) -> dict[str, Any]:
     }
 
 
-def main(most_memory: int) -> None:
+def main(most_memory: int, kind: type[Notebook] = Notebook) -> None:
     if sys.platform == "linux":
         import resource
 
@@ -245,7 +245,7 @@ def main(most_memory: int) -> None:
         shell.register_magic_function(_skip_install, magic_name=magic)
     shell.register_magic_function(lambda line: None, magic_name="reset")  # the set-up has run
     builtins.input = getpass.getpass = _refuse_input
-    notebook = Notebook(shell)
+    notebook = kind(shell)
     gc.disable()  # most of a run is the set-up's imports, which leave no garbage to look for
     for request in map(json.loads, requests):
         if request["role"] != "setup" and not gc.isenabled():

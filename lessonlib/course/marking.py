@@ -111,7 +111,7 @@ class Marks:
         options = {"rounding": False} | options
         exercise = Exercise(right, mistakes or {}, lambda: copy.deepcopy(cases), **options)
         self._judge(
-            label, points, _watched(answer, called) if callable(answer) else answer, [exercise]
+            label, points, watched(answer, called) if callable(answer) else answer, [exercise]
         )
         if called:
             was_right = self.parts.pop()["message"] == RIGHT  # the call may be only a check
@@ -125,7 +125,7 @@ class Marks:
         answer, called = self.answers.get(name), set[str]()
         earlier = [part["earned"] for part in self.parts if part["name"].split(",")[0] == name]
         try:
-            fault = _timing_fault(_watched(answer, called), returns, others)
+            fault = _timing_fault(watched(answer, called), returns, others)
         except Exception:
             fault = "It gave no forecasts to check." if callable(answer) else BLANK
         # If it was marked before, that part has already gone to a person.
@@ -168,7 +168,7 @@ def _other_container(value: Any) -> Any:
     return value.to_numpy(copy=True) if isinstance(value, pd.Series) else value
 
 
-def _watched(function: Any, called: set[str]) -> Callable[..., Any]:
+def watched(function: Any, called: set[str]) -> Callable[..., Any]:
     """Note each ready-made library that runs during a call, under whatever name it was imported."""
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:

@@ -122,7 +122,14 @@ def test_only_the_assistants_commands_add_nbgrader(monkeypatch, root):
     asked = []
     monkeypatch.setattr(Environment, "set_up", lambda self, grading: asked.append(grading))
     monkeypatch.setattr("coursetools.workspace.processes.run_to_the_end", lambda *_: 0)
-    for command in ("lab", "book", "report a.csv", "grade 1 in --out out", "test -k garch"):
+    for command in (
+        "lab",
+        "book",
+        "check a.ipynb",
+        "report a.csv",
+        "grade 1 in --out out",
+        "test -k garch",
+    ):
         run.main(command.split())
-    assert asked == [False, False, False, True, True]
+    assert asked == [False, False, False, False, True, True]
     assert "nbgrader" not in (root / "requirements.txt").read_text(encoding="utf-8")

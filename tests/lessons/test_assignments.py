@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
 
 from coursetools.cli import main
@@ -58,6 +59,14 @@ def test_the_master_earns_full_marks_and_every_named_mistake_is_told_apart(maste
 
 def test_the_blank_release_earns_nothing(master):
     assert sum(marks.total for marks in run(master, IDS[0], master.released.cells).values()) == 0
+
+
+def test_each_function_has_a_trial_call_that_the_masters_answer_can_take(master):
+    names = run(master, IDS[0], only="analysis")["analysis"].answers
+    trials = {name: call for each in master.outline for name, call in each.functions.items()}
+    assert trials.keys() == master.functions
+    assert all(np.isfinite(np.asarray(eval(call, names))).all() for call in trials.values())
+    assert f'lessonlib check "{master.path.name}"' in master.released.cells[0].source
 
 
 def test_another_students_numbers_fail(master):
