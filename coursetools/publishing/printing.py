@@ -18,7 +18,7 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 FOOTER = (
     '<p style="width:100%;text-align:center;font-size:9px"><span class="pageNumber"></span></p>'
 )
-MARGINS = {"top": "18mm", "bottom": "20mm", "left": "18mm", "right": "18mm"}
+MARGINS = {"top": "22mm", "bottom": "16mm", "left": "18mm", "right": "18mm"}
 FEW_LINES = 12  # too few to deserve a page; a full one has about 45
 
 
@@ -143,9 +143,11 @@ def print_book(site: Path, pages: list[str], config: dict[str, Any], out: Path) 
                 f"Mend it and build again: {faulty.first.text_content()}"
             )
 
+        has_heads = page.evaluate("addRunningHeads()")
+
         def printed() -> Any:
             options = {
-                "display_header_footer": True,
+                "display_header_footer": not has_heads,
                 "header_template": "<p></p>",
                 "footer_template": FOOTER,
             }
