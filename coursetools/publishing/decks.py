@@ -109,6 +109,8 @@ def show(slide: Slide, excerpt: Excerpt, options: dict[str, str], in_notes: bool
     kind, markup = excerpt.kind, excerpt.content
     if kind == "question":
         markup = _question(slide, markup)
+    elif kind == "figure" and excerpt.name:
+        markup += f'<p class="figure-number">Figure {excerpt.name}</p>'
     elif kind == "table":
         markup = _table(MARKDOWN.render(markup) if markup.startswith("|") else markup, options)
     elif kind == "code":

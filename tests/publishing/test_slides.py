@@ -82,6 +82,7 @@ def build(tmp_path):
     ("reference", "expected"),
     [
         ("@equation 1.1", r"\[m = a < b \tag{1.1}\]"),
+        ("@figure losses cluster", "Figure 1.10"),
         ("@text the MEAN is", r"The mean is \[m = a < b \tag{1.1}\] where a is 1."),
         ("@text mean of others too", "The mean of others too."),
         ("@table risks\n  rows: storm\n  columns: ES", "ES storm 4.5"),
@@ -151,6 +152,39 @@ def test_a_lecture_by_keyboard_with_the_notes_in_a_second_window(build, open_pag
     for text in ("It averages the tail.", "It is where the tail starts.", "So."):
         expect(handout.get_by_text(text)).to_be_visible()
     assert page.outside == handout.outside == []
+
+
+@pytest.mark.browser
+def test_a_slider_moves_in_both_windows_whichever_it_is_moved_in(build, open_page):
+    deck = build("# One\n@sliders draw_days\n## Two\n@sliders draw_days")
+    page = open_page(deck.as_uri(), **PROJECTOR)
+    page.evaluate("deckReady")
+
+    def both_show(*words):
+        for window in (page, desk):
+            for number, word in enumerate(words):
+                explorer = window.locator(".ll-explore").nth(number)
+                expect(explorer.locator("output")).to_have_text(word, timeout=30_000)
+                expect(explorer.locator("img")).to_have_attribute("src", f"data:,{word}")
+
+    for key in ("Tab", "ArrowRight", "Escape"):  # before there is a second window
+        page.keyboard.press(key)
+    with page.expect_popup() as opened:
+        page.keyboard.press("s")
+    speaker = opened.value
+    desk = speaker.frame_locator("#current-slide iframe")
+    both_show("many", "few")
+    desk.locator(".present input").press("ArrowLeft")
+    both_show("few", "few")
+    for key in ("Escape", "ArrowRight"):
+        speaker.keyboard.press(key)
+    expect(page.locator(".present h2")).to_have_text("Two")
+    page.locator(".present input").press("ArrowRight")
+    both_show("few", "many")
+    page.reload()
+    both_show("few", "few")
+    desk.locator(".present input").press("End")
+    both_show("few", "many")
 
 
 @pytest.mark.browser
