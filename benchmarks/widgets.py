@@ -3,7 +3,6 @@
 import timing  # noqa: F401  # isort: skip
 
 import itertools
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -17,27 +16,32 @@ from lessonlib.bundled import COURSE
 from lessonlib.display.frames import Frames, encode
 
 LIMIT = 100  # milliseconds
+SUSPECTS = 4  # every position is timed once, and this many of the slowest again
 
 
-def redraws(draw: Callable[..., Any], grids: dict[str, Any]) -> list[float]:
-    """Milliseconds from a slider's move to a PNG: the best of three at each corner of the grid."""
-    frames = Frames(draw, grids)
-    frames.picture(frames.start)  # as running the cell does
-
-    def once(position: tuple[int, ...]) -> float:
-        started = time.perf_counter()
-        encode(frames.picture(position), "png", compress_level=1)
-        return 1e3 * (time.perf_counter() - started)
-
-    corners = itertools.product(*({0, len(each.values) - 1} for each in frames.controls))
-    return [min(once(corner) for _ in range(3)) for corner in corners]
+def redraw(frames: Frames, position: tuple[int, ...]) -> float:
+    """Milliseconds of processor time from a slider's move to a PNG."""
+    started = time.process_time()
+    encode(frames.picture(position), "png", compress_level=1)
+    return 1e3 * (time.process_time() - started)
 
 
 def report(draw: Callable[..., Any], /, **grids: Any) -> None:
-    bare = statistics.mean(redraws(lambda slope: plt.plot([0, slope]), {"slope": [1, 2]}))
-    worst = max(redraws(draw, grids))
+    """The slowest position's best of three. The bare plot takes turns with it."""
+    frames, bare = Frames(draw, grids), Frames(lambda end: plt.plot([0, end]), {"end": [1]})
+    frames.picture(frames.start), bare.picture(bare.start)  # as running the cell does
+    grid = itertools.product(*(range(len(each.values)) for each in frames.controls))
+    first = {position: redraw(frames, position) for position in grid}
+    races = (
+        [(redraw(frames, position), redraw(bare, bare.start)) for _ in range(3)]
+        for position in sorted(first, key=first.__getitem__)[-SUSPECTS:]
+    )
+    worst, plain = max(tuple(map(min, zip(*race, strict=True))) for race in races)
     flag = "  TOO SLOW" * (worst > LIMIT)
-    sys.stderr.write(f"  {draw.__name__:18} {worst:4.0f} ms, {worst / bare:.1f} bare plots{flag}\n")
+    print(
+        f"  {draw.__name__:18} {worst:4.0f} ms, {worst / plain:.1f} bare plots{flag}",
+        file=sys.stderr,
+    )
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 from PIL import Image
 
+from lessonlib.display.ticks import copy_ticks, ticks_placed_once
+
 # Inches around each panel: tick labels may gain a digit, and an empty axis label needs its place.
 SPARE: dict[str, Any] = {"w_pad": 0.12, "h_pad": 0.06}
 
@@ -34,7 +36,8 @@ class Easel:
             own_places = _places(figure)
             figure.set_layout_engine("none")
             _move(figure, self._places)
-            picture = self._draw()
+            with ticks_placed_once(figure):
+                picture = self._draw()
             if _has_clear_edges(picture) and _fits(figure):
                 return picture
             _move(figure, own_places)
@@ -46,6 +49,7 @@ class Easel:
         return picture
 
     def _draw(self) -> Image.Image:
+        copy_ticks(self._canvas.figure)
         self._canvas.draw()
         return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
 

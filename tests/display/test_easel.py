@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from lessonlib.display.easel import Easel
@@ -68,3 +70,31 @@ def test_a_figure_with_no_automatic_layout_is_left_as_it_is():
         made.add_axes((left, 0.2, 0.5, 0.5))
         easel.paint(made)
         assert made.axes[0].get_position().x0 == left
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        None,
+        colour_bar,
+        twin,
+        lambda made, panel: panel.set(yscale="log", ylim=(0.01, 100)),
+        lambda made, panel: panel.twiny().plot(np.arange(60).astype("datetime64[D]"), range(60)),
+        lambda made, panel: panel.twinx().plot([1e9, 1e9 + 1]),  # an offset above the axis
+        lambda made, panel: panel.tick_params(labelrotation=45, colors="red", top=True),
+        lambda made, panel: panel.get_xticklabels()[1].set(color="red", size=14),
+        lambda made, panel: panel.xaxis.majorTicks[0].set_visible(False),
+        lambda made, panel: (panel.grid(linestyle=":"), panel.set_aspect(3, "datalim")),
+        lambda made, panel: panel.sharex(made.axes[0]),
+    ],
+)
+def test_the_short_cuts_with_ticks_give_matplotlibs_own_pixels(extra):
+    easel, ours, plain = Easel(), figure(extra=extra), figure(extra=extra)
+    easel.paint(figure(extra=extra))
+    picture = easel.paint(ours)
+    plain.set_layout_engine("none")
+    for panel, placed in zip(plain.axes, ours.axes, strict=True):
+        panel.set_position(placed.get_position(original=True))
+    canvas = FigureCanvasAgg(plain)
+    canvas.draw()
+    assert np.array_equal(picture, np.asarray(canvas.buffer_rgba())[..., :3])
