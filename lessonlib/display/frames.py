@@ -13,6 +13,7 @@ import numpy as np
 from PIL import Image
 
 from lessonlib.display.easel import Easel
+from lessonlib.display.namespace import with_names_kept
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Frames:
         if not grids:
             raise ValueError("Give at least one slider, such as explore(draw, beta=[0.8, 0.9]).")
         defaults = {name: each.default for name, each in signature.parameters.items()}
-        self.draw, self._easel = draw, Easel()
+        self.draw, self._easel = with_names_kept(draw), Easel()
         self.controls = [_control(name, grid, defaults.get(name)) for name, grid in grids.items()]
         self.description = " ".join((inspect.getdoc(draw) or "Interactive figure").split())
 

@@ -1,5 +1,6 @@
 """``explore``: one call that gives sliders in JupyterLab and in the static book."""
 
+import base64
 import itertools
 import os
 from collections.abc import Callable
@@ -8,8 +9,10 @@ from html import escape
 from typing import Any
 
 import ipywidgets
+from IPython.display import publish_display_data
 
 from lessonlib.display.frames import Frames, encode
+from lessonlib.display.stand_in import HIDE_STAND_IN, LIVE, is_in_an_editor, stand_in
 from lessonlib.display.static import StaticExplorer
 
 # "static" while the book is built; "corners" while the tests run the notebooks.
@@ -23,7 +26,8 @@ def explore(draw: Callable[..., Any], /, **grids: Any) -> Any:
     Each keyword lists an argument's values; a dictionary gives each value a name. A slider starts
     at the argument's default, and a choice among names is a menu. The function's docstring becomes
     the picture's alt text. Make the call the last line of its cell. The book draws every
-    combination, so keep them to about 60.
+    combination, so keep them to about 60. ``draw`` keeps the notebook's names as they are now:
+    to give it new data, run the cell again.
 
     >>> import matplotlib.pyplot as plt
     >>> def draw(beta=0.9):
@@ -44,7 +48,7 @@ class LiveExplorer(ipywidgets.VBox):
     """Sliders above an image. Swapping an image is quicker and steadier than ``interact``."""
 
     def __init__(self, frames: Frames) -> None:
-        self._labels = ", ".join(control.label for control in frames.controls)
+        self._frames = frames
         self._png = lru_cache(256)(lambda at: encode(frames.picture(at), "png", compress_level=1))
         self._sliders = [
             (ipywidgets.Dropdown if control.is_menu else ipywidgets.SelectionSlider)(
@@ -63,10 +67,13 @@ class LiveExplorer(ipywidgets.VBox):
         )
         self._message = ipywidgets.HTML()
         # An Image has no alt text, and a tooltip on one breaks it in JupyterLab.
-        spoken = ipywidgets.HTML(f'<span style="{UNSEEN}">{escape(frames.description)}</span>')
+        spoken = ipywidgets.HTML(
+            f'<span style="{UNSEEN}">{escape(frames.description)}</span>{HIDE_STAND_IN}'
+        )
         for slider in self._sliders:
             slider.observe(self._redraw, "value")
         super().__init__([*self._sliders, self._message, spoken, self._image])
+        self.add_class(LIVE)
 
     def _redraw(self, change: object) -> None:
         try:
@@ -76,5 +83,14 @@ class LiveExplorer(ipywidgets.VBox):
             self._message.value = f"<b>{type(error).__name__}:</b> {escape(str(error))}"
             self._image.layout.visibility = "hidden"
 
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        bundle = super()._repr_mimebundle_(**options)
+        if is_in_an_editor():
+            frames, png = self._frames, self._png(self._frames.start)
+            setting = ", ".join(f"{c.label} = {c.texts[c.start]}" for c in frames.controls)
+            publish_display_data({"text/html": stand_in(png, frames.description, setting)})
+            bundle["image/png"] = base64.b64encode(png).decode("ascii")
+        return bundle
+
     def __repr__(self) -> str:
-        return f"Sliders: {self._labels}"
+        return "Sliders: " + ", ".join(control.label for control in self._frames.controls)

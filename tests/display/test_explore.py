@@ -78,3 +78,22 @@ def test_the_static_form_holds_every_frame_and_escapes_text(mode):
 def test_bad_calls(draw, grids, cause):
     with pytest.raises(ValueError, match=cause):
         ll.explore(draw, **grids)
+
+
+def test_a_widget_keeps_the_names_that_its_function_and_its_helpers_had(mode):
+    mode("")
+    notebook = {"__name__": "__main__", "plt": plt, "heights": [], "scale": 10}
+    exec("def height(x): return max(x, 0) * scale", notebook)
+    exec("def draw(x=1): heights.append(height(x)); plt.plot([0, x])", notebook)
+    slider, heights = ll.explore(notebook["draw"], x=[1, 2]).children[0], notebook["heights"]
+    exec("scale, max, height = 0, None, None; del plt", notebook)
+    slider.index = 1
+    assert heights == [10, 20]
+
+
+def test_a_function_with_a_global_statement_still_writes_to_the_notebook(mode):
+    mode("")
+    notebook = {"__name__": "__main__", "plt": plt}
+    exec("def draw(x=1):\n global chosen; chosen = x; plt.plot([0, x])", notebook)
+    ll.explore(notebook["draw"], x=[1, 2]).children[0].index = 1
+    assert notebook["chosen"] == 2
