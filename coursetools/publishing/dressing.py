@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from coursetools.publishing.stills import with_frames_named
+
 CITATION = re.compile(r"\[([^][]+)\]\(((?:\.\./)+book/bibliography)\.md#([\w-]+)\)")
 CAPTION = re.compile(r"(?s)\A\*\*Figure \d+\.\d+\.\*\*.*?(?=\n\n|\Z)")
 QUESTION = re.compile(r"\*\*Quick question (\d+\.\d+)\.\*\*")
@@ -11,7 +13,7 @@ CHOICE = re.compile(r"<details>(?=<summary>.*</summary>\s+\*\*(Right|No)\.\*\*)"
 
 def dressed(cell: dict[str, Any]) -> dict[str, Any]:
     if cell["cell_type"] != "markdown":
-        return cell
+        return with_frames_named(cell)
     text = CITATION.sub(r'<a class="citation" href="\2.html#\3">\1</a>', "".join(cell["source"]))
     text = CAPTION.sub('<div class="figure-caption">\n\n\\g<0>\n\n</div>', text)
     if question := QUESTION.match(text):

@@ -13,6 +13,7 @@ from bs4 import BeautifulSoup
 
 from coursetools.errors import CommandError
 from coursetools.pages import render
+from coursetools.publishing.stills import widgets_to_stills
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 FOOTER = (
@@ -76,13 +77,11 @@ def _article(site: Path, page: str, printed: list[str]) -> tuple[str, str]:
     def from_the_root(address: str) -> str:
         return posixpath.normpath(posixpath.join(posixpath.dirname(page), address))
 
+    widgets_to_stills(article)
     for unwanted in article.select(
-        "script, .headerlink, .toctree-wrapper, .formats, .ll-explore input, .ll-answer, "
-        ".tag_hide-input details"
+        "script, .headerlink, .toctree-wrapper, .formats, .ll-answer, .tag_hide-input details"
     ):
         unwanted.decompose()
-    for menu in article.select(".ll-explore select"):
-        menu.replace_with(menu.select_one("[selected]").get_text())
     _answers_to_the_end(article)
     for details in article.select("details"):
         details["open"] = ""

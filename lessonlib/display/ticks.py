@@ -18,7 +18,7 @@ def _axes(figure: Figure) -> list[Any]:
 
 
 def copy_ticks(figure: Figure) -> None:
-    """Matplotlib builds each tick from nothing, and then makes it look like the first. Copy that."""
+    """Matplotlib builds each tick afresh, then styles it like the first. Copying is quicker."""
     for axis in _axes(figure):
         ticks = axis.majorTicks
         if ticks and type(ticks[0]) in (XTick, YTick) and ticks[0].get_visible():
