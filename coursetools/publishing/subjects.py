@@ -91,7 +91,7 @@ SUBJECTS = {
         {
             "chapters/00_tour": "use_style explore",
             "chapters/01_returns": "check progress contest",
-            "chapters/12_your_own_portfolio": "PRACTICE_FILE",
+            "chapters/12_your_own_portfolio": "PRACTICE_FILE read_portfolio",
             "chapters/studies/gjr_solver": "Record",
             "docs/grading": "Personal mark Marks",
         },

@@ -5,7 +5,6 @@ import warnings
 from pathlib import Path
 
 import matplotlib
-import numpy as np
 import pandas as pd
 
 from coursetools.errors import CommandError
@@ -14,6 +13,7 @@ from coursetools.pages import is_ours
 from coursetools.report.analysis import analyse
 from coursetools.report.holding import as_options, load_holding
 from coursetools.report.page import write_page
+from lessonlib.portfolios.holdings import WeightsError, shares_of_position
 from lessonlib.validation import DataWarning, check_level
 
 
@@ -36,22 +36,18 @@ def report(options: argparse.Namespace) -> None:
 
 
 def _weights(given: list[str] | None, names: pd.Index) -> pd.Series:
-    if not given:
-        return pd.Series(1 / len(names), names)
     parts = [
-        part.strip().rpartition("=") for each in given for part in each.split(",") if part.strip()
+        part.strip().rpartition("=")
+        for each in given or ()
+        for part in each.split(",")
+        if part.strip()
     ]
-    advice = f"Give one for each of {', '.join(names)}: in that order, or as {names[0]}=0.5."
+    labels, values = [name for name, _, _ in parts], [value for _, _, value in parts]
     try:
-        weights = pd.Series([float(value) for _, _, value in parts], [name for name, _, _ in parts])
-    except ValueError:
-        raise ValueError(f"The weights must be numbers with a decimal point. {advice}") from None
-    if len(weights) != len(names) or set(weights.index) not in ({""}, set(names)):
-        raise ValueError(f"The weights do not match the assets. {advice}")
-    weights = weights[names] if weights.index[0] else weights.set_axis(names)
-    totals = np.array([weights.sum(skipna=False), weights.abs().sum(skipna=False)])
-    if not (np.abs(totals - 1) <= 0.011).any():
-        raise ValueError(
-            f"The weights sum to {totals[0]:g}. They are shares of --position, and must sum to 1."
+        return shares_of_position(
+            pd.Series(values, labels) if any(labels) else values or None, names
         )
-    return weights
+    except WeightsError as error:
+        pairs = (f"{name}={weight:g}" for name, weight in error.instead.items())
+        instead = " ".join(f'"{pair}"' if " " in pair else pair for pair in pairs)
+        raise ValueError(f"{error} Type, for example: --weights {instead}") from None

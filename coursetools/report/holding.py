@@ -3,23 +3,20 @@
 import argparse
 import math
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import lessonlib as ll
 from lessonlib.market.cleaning import LEFT
-from lessonlib.market.reading.files import holds_returns
+from lessonlib.market.reading.either import doubts_about, read_as_prices
 from lessonlib.validation import name_row
 
 FATAL = {
     "duplicate date": "--clean drops exact copies",
     "non-positive price": "--clean drops a stray zero, and --drop DATE any day",
 }
-LOG_RETURNS = re.compile(r"(?<![a-z])(log|ln)[\W_]*ret|returns?[\W_]*(log|ln)\b", re.IGNORECASE)
 MOVES = ("bad tick", "likely split", "large jump")
 
 
@@ -66,9 +63,8 @@ def load_holding(options: argparse.Namespace) -> Holding:
             raise ValueError(f"--real names {day}, but no tick, split or jump was found that day.")
         notes.append(f"You confirmed that the move on {day} was real.")
         findings = findings[~real]
-    return Holding(
-        complete, options.position, notes, doubts + _doubts(complete), findings, from_returns
-    )
+    doubts += map(as_options, doubts_about(complete))
+    return Holding(complete, options.position, notes, doubts, findings, from_returns)
 
 
 def _labels(day: str) -> tuple[str, str]:
@@ -79,27 +75,9 @@ def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[str], bool]:
     reading = {
         name: getattr(options, name) for name in ("column", "date_order", "decimal", "sheet")
     }
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        kinds = {bool(options.returns) or holds_returns(f, **reading) for f in options.files}
-        if len(kinds) > 1:
-            raise ValueError("Some of the files hold prices and some returns. Give only one kind.")
-        from_returns = kinds.pop()
-        caught.clear()
-        if from_returns:
-            read = ll.read_returns(options.files, units=options.returns, **reading)
-        else:
-            read = ll.read_prices(options.files, **reading)
-    doubts = [as_options(str(each.message)) for each in caught if each.category is ll.DataWarning]
-    table, notes = pd.DataFrame(read), [as_options(note) for note in read.attrs["notes"]]
-    if from_returns:
-        logs = [name for name in table if LOG_RETURNS.search(str(name))]
-        table[logs] = np.expm1(table[logs])
-        but = f", except {', '.join(logs)}, taken as log returns" if logs else ""
-        notes.append(f"The file holds returns, not prices. They were taken as simple returns{but}.")
-        table = _compounded(table)
-    table.attrs = read.attrs | {"notes": notes}
-    return table, doubts, from_returns
+    table, doubts, from_returns = read_as_prices(options.files, units=options.returns, **reading)
+    table.attrs["notes"] = list(map(as_options, table.attrs["notes"]))
+    return table, list(map(as_options, doubts)), from_returns
 
 
 def as_options(message: str) -> str:
@@ -109,24 +87,6 @@ def as_options(message: str) -> str:
     message = re.sub(r"\b(column|sheet)='([^'\"]*)'", r'\1="\2"', message)  # Windows has no '
     arguments = r"\b(date_order|decimal|column|sheet|level)="
     return re.sub(arguments, lambda match: f"--{match[1].replace('_', '-')} ", message)
-
-
-def _compounded(returns: pd.DataFrame) -> pd.DataFrame:
-    """The value of 100 invested, so that returns are checked and repaired as prices are."""
-    if (ruined := (returns <= -1).any(axis=1)).any():
-        raise ValueError(
-            f"The return at {name_row(ruined.idxmax())} is a loss of 100% or more. Check that "
-            "value, and the units: --returns percent or --returns decimal."
-        )
-    if not returns.index.is_unique:
-        repeated = name_row(returns.index[returns.index.duplicated()][0])
-        raise ValueError(
-            f"The returns have a duplicate date, {repeated}. Keep one in a copy of the file."
-        )
-    first = returns.index[0]
-    eve = first - (pd.offsets.BDay() if isinstance(first, pd.Timestamp) else 1)
-    start = (0 * returns.iloc[:1]).set_axis([eve])
-    return 100 * (1 + pd.concat([start, returns])).cumprod()
 
 
 def _between(prices: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
@@ -166,19 +126,3 @@ def _cleaned(prices: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
     # What was left is among the findings.
     cleaned.attrs["notes"] = [note for note in cleaned.attrs["notes"] if LEFT not in note]
     return cleaned
-
-
-def _doubts(prices: pd.DataFrame) -> list[str]:
-    doubts = []
-    if isinstance(prices.index, pd.DatetimeIndex):
-        steps = prices.index.to_series().diff() / pd.Timedelta(days=1)
-        step = steps.clip(upper=10 * steps.median()).mean()  # a gap is a finding of its own
-        if not 0.9 < step < 1.8:  # five days a week make 1.4
-            apart = f"{round(step, int(step < 5)):g} days" if step > 1 else f"{24 * step:.2g} hours"
-            doubts.append(f'The rows are about {apart} apart, so a "day" here is that long.')
-    if (np.triu(ll.simple_returns(prices).corr(), 1) > 0.999).any():
-        doubts.append(
-            "Two columns move almost as one. If they are quotes of one asset, choose one with "
-            "--column."
-        )
-    return doubts

@@ -3,9 +3,19 @@
 from lessonlib.course.contest import contest
 from lessonlib.course.exercises import check
 from lessonlib.course.marking import mark
+from lessonlib.course.own_portfolio import read_portfolio
 from lessonlib.course.personal import Personal
 from lessonlib.course.record import Record
 from lessonlib.course.samples import PRACTICE_FILE
 from lessonlib.course.solved import progress
 
-__all__ = ["PRACTICE_FILE", "Personal", "Record", "check", "contest", "mark", "progress"]
+__all__ = [
+    "PRACTICE_FILE",
+    "Personal",
+    "Record",
+    "check",
+    "contest",
+    "mark",
+    "progress",
+    "read_portfolio",
+]

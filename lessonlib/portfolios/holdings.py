@@ -1,5 +1,6 @@
 """What every model of several assets shares: weights, and columns matched by name."""
 
+import difflib
 import reprlib
 import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, ValuesView
@@ -8,6 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from lessonlib.market.reading.sources import matching_name
 from lessonlib.validation import Array, DataWarning, Sample, as_numbers, as_table
 from lessonlib.validation.doubts import LARGEST_USUAL
 
@@ -85,6 +87,79 @@ def weights_for(weights: Weights, columns: Collection[Any]) -> Array:
     if len(weights) != len(columns):
         raise ValueError(f"There are {len(weights)} weights for columns {list(columns)}.")
     return np.array(weights)
+
+
+class WeightsError(ValueError):
+    """``instead`` has weights that would do. ``amount`` is the total, if they look like money."""
+
+    def __init__(self, message: str, instead: pd.Series, amount: float = 0) -> None:
+        super().__init__(message)
+        self.instead = {name: float(f"{weight:.4g}") for name, weight in instead.items()}
+        self.amount = amount
+
+
+def shares_of_position(weights: Any, assets: pd.Index) -> pd.Series:
+    """Weights as a person types them for the assets in their files. None means equal ones.
+
+    They will multiply an amount of money, so they, or their sizes, must sum to 1.
+    """
+    equal = pd.Series(1 / len(assets), assets)
+    if weights is None:
+        return equal
+    listed = f"The assets are {', '.join(map(str, assets))}."
+    try:
+        row = _one_row([weights] if np.isscalar(weights) else weights)
+        values, names = as_numbers(row, "weights")
+    except ValueError:
+        fault = "The weights must be one number for each asset, with a decimal point and no % sign."
+        raise WeightsError(fault, equal) from None
+    if not values.any():
+        raise WeightsError("Every weight is zero: there is no portfolio.", equal)
+    net, gross = values.sum(), np.abs(values).sum()
+    whole = next(
+        (n for n in (1, 100) if min(abs(net / n - 1), abs(gross / n - 1)) <= ROUNDING), gross
+    )
+    fault = "The weights do not match the assets."
+    if not isinstance(row, pd.Series) or isinstance(names, pd.RangeIndex):
+        if len(values) != len(assets):
+            raise WeightsError(f"{fault} There are {len(values)} of them. {listed}", equal)
+        names = assets
+    matched = [matching_name(name, list(assets)) for name in names]
+    meant = [
+        asset or _nearest(name, [each for each in assets if each not in matched])
+        for name, asset in zip(names, matched, strict=True)
+    ]
+    instead = equal
+    if None not in meant and len(set(meant)) == len(meant):
+        instead = pd.Series(values / whole, meant).reindex(assets, fill_value=0.0)
+    if None in matched:
+        unknown = names[matched.index(None)]
+        raise WeightsError(f"{fault} {unknown!r} names none, or several. {listed}", instead)
+    if len(set(matched)) < len(matched):
+        raise WeightsError(f"{fault} Two of them are for the same asset. {listed}", equal)
+    if missing := [str(name) for name in assets if name not in matched]:
+        raise WeightsError(
+            f"{fault} There is none for {', '.join(missing)}. Give 0 to an asset "
+            "that you do not hold.",
+            instead,
+        )
+    if whole != 1:
+        sizes = f", and their sizes to {gross:,.10g}" * bool((values < 0).any())
+        raise WeightsError(
+            f"The weights sum to {round(net, 10):,.10g}{sizes}. They are shares of the position, "
+            f"so they{', or their sizes,' if sizes else ''} must sum to 1. Leave any cash out of "
+            "the position.",
+            instead,
+            gross if whole > 100 else 0,
+        )
+    return instead
+
+
+def _nearest(name: Any, assets: Collection[Any]) -> Any:
+    """The asset that a misspelt name resembles, by the whole of its name or by its start."""
+    text = str(name).casefold()
+    spelt = {str(each).casefold()[:end]: each for each in assets for end in (len(text), None)}
+    return next(map(spelt.get, difflib.get_close_matches(text, spelt, 1, 0.5)), None)
 
 
 def as_assets(returns: Sample, least: int = 2) -> pd.DataFrame:

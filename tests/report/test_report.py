@@ -1,6 +1,5 @@
 import re
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +7,6 @@ from scipy import stats
 
 import lessonlib as ll
 from coursetools.cli import main
-from coursetools.execution import execute
 from coursetools.report.analysis import Analysis
 from coursetools.report.page import rounded
 from coursetools.report.replays import OWN, replay
@@ -271,15 +269,3 @@ def test_a_right_var_with_too_small_an_es_does_not_pass():
 def test_the_stated_power_agrees_with_a_simulation():
     simulated = ll.rejection_rates(500, rate=0.02, samples=1000).loc["Kupiec POF", "finite-sample"]
     assert power_against_double(500, 0.01) == pytest.approx(simulated, abs=0.045)
-
-
-@pytest.mark.slow
-def test_the_capstone_runs_when_only_its_path_is_changed(root, tmp_path):
-    ll.load("usdjpy").tail(700).to_csv(tmp_path / "yen.csv")
-    notebook = nbformat.read(root / "chapters" / "12_your_own_portfolio.ipynb", as_version=4)
-    for cell in notebook.cells:
-        cell.source = cell.source.replace(
-            "FILE = PRACTICE_FILE", f"FILE = {str(tmp_path / 'yen.csv')!r}"
-        )
-    execute(notebook, "capstone", {})
-    assert "700 rows became 700" in str(notebook)

@@ -41,9 +41,6 @@ class Grid(NamedTuple):
 
 
 def read_grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
-    if not path.is_file():
-        found = "is a folder" if path.is_dir() else f"was not found in {path.resolve().parent}"
-        raise ValueError(f"The file {found}. Check its name and its folder.")
     _check_size(path.stat().st_size, "The file is")
     content = path.read_bytes()
     is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
@@ -205,7 +202,7 @@ def _workbook(content: bytes, sheet: str | None) -> Grid:
     if len(rivals) > 1:
         raise ValueError(
             f"The sheets {rivals} all hold {'dates' if dated else 'tables'}. "
-            f"Pass sheet={rivals[0]!r}, or another."
+            f"Pass sheet={rivals[0]!r}, or another, or a list of those that you want."
         )
     return sheets[rivals[0]] if rivals else max(sheets.values(), key=lambda grid: len(grid.lines))
 

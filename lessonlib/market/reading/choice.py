@@ -11,7 +11,7 @@ import pandas as pd
 
 from lessonlib.market.reading import dates, evidence, numbers, words
 from lessonlib.market.reading.layout import Column, glance, is_numeric
-from lessonlib.market.reading.record import NotPricesError, Record
+from lessonlib.market.reading.record import NoColumnError, NotPricesError, Record
 from lessonlib.market.reading.units import look_like_returns
 from lessonlib.validation import Array
 
@@ -378,7 +378,7 @@ def requested(
             each for each in every_asset if each and each.casefold() == str(name).casefold()
         ]
         if not as_field and not as_asset:
-            raise ValueError(
+            raise NoColumnError(
                 f"There is no column {name!r}. It has {[*_listed(columns), *tickers[:40]]}."
             )
         fields += [] if as_asset else as_field

@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,13 @@ import pandas as pd
 from lessonlib.market.reading import choice, dates, numbers, values, words
 from lessonlib.market.reading.cells import SAMPLE_ROWS, Grid, read_grid
 from lessonlib.market.reading.layout import Column, Table, find_table, glance, is_numeric
-from lessonlib.market.reading.record import Options, Record
+from lessonlib.market.reading.record import Record
+from lessonlib.market.reading.sources import Source
 from lessonlib.validation import name_row
 
 
-def read_one(path: Path, options: Options, record: Record) -> pd.DataFrame:
+def read_one(source: Source, record: Record) -> pd.DataFrame:
+    path, options = source.path, source.options
     table = find_table(read_grid(path, options.sheet, options.encoding), record)
     _decode_crsp(table, record)
     found = {
@@ -37,7 +38,7 @@ def read_one(path: Path, options: Options, record: Record) -> pd.DataFrame:
     choose = choice.returns if options.returns else choice.closing_prices
     chosen = among if outright else choose(among, sample, rows.cells, record)
     _record_columns(columns, chosen, rows.cells, record)
-    names = dict(zip(chosen, choice.names_for(chosen, path.stem, record), strict=True))
+    names = dict(zip(chosen, choice.names_for(chosen, source.stem, record), strict=True))
 
     parts = []
     for at in dict.fromkeys(each.dated_by for each in chosen):

@@ -34,5 +34,9 @@ class Record:
             self.notes.append(f"Skipped {len(lines):,} row(s) {why}: line {listed}.")
 
 
+class NoColumnError(ValueError):
+    """A name in ``column=`` is not in the file."""
+
+
 class NotPricesError(ValueError):
     """The file has returns and nothing that could be a price."""
