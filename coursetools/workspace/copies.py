@@ -14,7 +14,6 @@ from lessonlib.bundled import COURSE
 
 WELCOME = "Welcome.ipynb"
 PAGES = {  # the book's pages that a student needs beside the lessons
-    "book/welcome.md": WELCOME,
     "book/prerequisites.md": "Prerequisites.ipynb",
     "book/notation.md": "Notation.ipynb",
     "book/glossary.md": "Glossary.ipynb",
@@ -22,6 +21,7 @@ PAGES = {  # the book's pages that a student needs beside the lessons
     "book/thesis.md": "Thesis.ipynb",
     "docs/conventions.md": "Conventions.ipynb",
     "docs/your-prices.md": "Your_prices.ipynb",
+    "book/welcome.md": WELCOME,  # last, so that it can link to the updates of the others
 }
 LINK = re.compile(r"(?<!!)\[([^][]+)\]\(([^):#\s]+\.(?:md|ipynb)|(?=#))(?:#([^)]+))?\)")
 PICTURE = re.compile(r"\]\(([\w-]+\.png)\)")  # a picture beside the page
