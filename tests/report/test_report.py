@@ -223,6 +223,8 @@ def test_money_has_two_digits():
         (["--weights", "1"], "do not match"),
         (["--weights", "KO=0.5", "BP=0.5"], "do not match"),
         (["--weights", "60", "40"], "sum to 100"),
+        (["--weights", "jpm=70", "ko=30"], "--weights KO=0.3 JPM=0.7"),
+        (["--weights", "nan", "1"], "one number for each asset"),
         (["--level", "99"], "--level 0.99"),
         (["--start", "2030"], "files cover"),
         (["--start", "01/02/2021"], "Write --start"),
@@ -235,6 +237,12 @@ def test_money_has_two_digits():
 def test_bad_options_are_named(report, two, capsys, options, cause):
     assert report(two, *options, status=1) is None
     assert cause in capsys.readouterr().err
+
+
+def test_weights_may_name_an_asset_by_a_word_of_its_name(report, two):
+    named = two.head(120).set_axis(["KO.US", "JPM Historical Data"], axis=1)
+    by_name = report(named, "--weights", "jpm=0.2", "KO=0.8")
+    assert by_name == report(named, "--weights", "0.8", "0.2") != report(named)
 
 
 def test_only_a_report_is_ever_replaced(report, two, tmp_path):
