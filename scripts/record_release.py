@@ -1,6 +1,6 @@
 """Record a release's names, lessons and stored files in tests/promises/released/VERSION.
 
-python scripts/record_release.py CHECKOUT
+python scripts/record_release.py CHECKOUT [--version VERSION]
 
 CHECKOUT holds the released commit, and its own code writes everything. A record is never replaced.
 """
@@ -22,6 +22,30 @@ import openpyxl
 
 PROMISES = Path(__file__).resolve().parent.parent / "tests" / "promises"
 ASSIGNMENT = "1_returns.ipynb"
+# What two markers do on the marking page, as the checkout's own code stores it.
+SITTINGS = """
+import secrets
+from pathlib import Path
+from coursetools.marking.desk import Desk
+
+def send(desk, kind, question, subject, **value):
+    replaces = []
+    if kind == "mark":
+        row = desk.row(question, subject)
+        value["basis"], replaces = row["basis"], [step["id"] for step in row["steps"]]
+    step = {"kind": kind, "question": question, "subject": subject, "value": value}
+    desk.save(step | {"id": secrets.token_hex(8), "replaces": replaces})
+
+first, second = (Desk(Path("marks"), name) for name in ("First marker", "Second marker"))
+questions = first.stored.questions
+written = [key for key in questions if questions[key].written][-1]
+criterion = first.rubric(written)[0]["name"]
+send(first, "item", written, "units", text="No units are given.", points=-1)
+send(first, "mark", written, "00101", items={criterion: 1, "units": 1}, comment="Good.")
+send(first, "mark", next(iter(questions)), "00102", mark=1, comment="Set by a marker.")
+send(first, "mark", written, "00102", mark=2)
+send(second, "mark", written, "00102", mark=3)
+"""
 
 
 def run(checkout: Path, folder: Path, *arguments: str | Path) -> None:
@@ -61,7 +85,7 @@ def working_folder(checkout: Path, folder: Path) -> None:
 
 
 def half_marked_class(checkout: Path, folder: Path) -> None:
-    """Right, partly right, blank and missing work, with half of the written answers marked."""
+    """Right, partly right, blank and missing work, half marked in the workbook and on the page."""
     run(checkout, folder, "-m", "lessonlib", "release", "1", "--out=handout")
     master = read(checkout / "assignments" / ASSIGNMENT)
     for student, slip in {"00101": "100 * prices", "00102": "prices", "00103": None}.items():
@@ -83,7 +107,15 @@ def half_marked_class(checkout: Path, folder: Path) -> None:
         book.worksheets[0].cell(row, 3, mark)
         book.worksheets[0].cell(row, 4, comment)
     book.save(folder / "marks" / "written.xlsx")
-    run(checkout, folder, *grade)
+    run(checkout, folder, "-c", SITTINGS)
+    times = ["--due=2027-03-01 17:00", "--late-penalty=10", "--extension=00102=2027-03-05"]
+    times += [f"--handed-in={student}=2027-03-02 09:00" for student in ("00101", "00102")]
+    run(checkout, folder, *grade, *times)
+
+
+def handouts(checkout: Path, folder: Path) -> None:
+    for master in sorted((checkout / "assignments").glob("*.ipynb")):
+        run(checkout, folder, "-m", "lessonlib", "release", master.stem, "--out=.")
 
 
 def edition(checkout: Path, folder: Path) -> None:
@@ -103,15 +135,17 @@ def pack(folder: Path, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path)
-    checkout = parser.parse_args().checkout.resolve()
+    parser.add_argument("--version", help="if the checkout was not given one of its own")
+    options = parser.parse_args()
+    checkout = options.checkout.resolve()
     project = tomllib.loads((checkout / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    record = PROMISES / "released" / project["version"]
+    record = PROMISES / "released" / (options.version or project["version"])
     if record.exists():
         raise SystemExit(f"{record} exists. Give the new release a version of its own.")
     with tempfile.TemporaryDirectory() as temporary:
         out = Path(temporary) / "record"
         run(checkout, out, PROMISES / "surface.py", "names.yml")
-        for make in (lessons, working_folder, half_marked_class, edition):
+        for make in (lessons, working_folder, half_marked_class, handouts, edition):
             make(checkout, folder := Path(temporary) / make.__name__)
             pack(folder, out / f"{make.__name__}.zip")
         shutil.copytree(out, record)

@@ -24,6 +24,9 @@ from lessonlib.course.exercises import find_all
 
 MODELS = ["ARMA(ar=1, ma=1)", "EWMA()", "GARCH()", "GJR(errors='skew-t')", "TGARCH()", "EGARCH()"]
 MODELS += ["Normal()", "Historical()", "GEV()", "GPD()", "Filtered(GARCH(), GPD())"]
+MODELS += ["APARCH()", "IGARCH()", "CornishFisher()", "Historical(decay=0.99)"]
+MODELS += ["GARCH(in_mean='volatility', variance_regressors=returns.abs().rename('size'))"]
+MODELS += ["CustomVariance(rule, {'omega': 0.05, 'alpha': 0.1, 'beta': 0.85})"]
 FAMILIES = ["gaussian", "clayton", "gumbel", "frank", "survival-clayton", "survival-gumbel"]
 # Add a call here for each new kind of object or table. No call may be changed or removed.
 CALLS = [
@@ -68,6 +71,16 @@ CALLS = [
     "mark(lambda marks: None)",
     "Personal('00123', '1_returns')",
     "Record('tarch_gev', 'BSDE')",
+    "Covariance([0.5, 0.3, 0.2])",
+    *(f"Covariance([0.5, 0.3, 0.2], {method!r}).fit(shares)" for method in ("sample", "dcc")),
+    "Portfolio([0.5, 0.3, 0.2], Filtered(GARCH(), GPD()), draws=5000).fit(shares).margins['KO']",
+    "Scenarios(returns)",
+    "hill(returns, 50)",
+    "least_risk(shares)",
+    "clean_prices(prices)",
+    "mincer_zarnowitz(returns, GARCH().fit(returns).volatility)",
+    "rolling_risk(returns, Normal(), window=250, horizon=10, volatility=True)",
+    "scoreboard(returns, {'normal': Normal()}, window=250, horizon=5)",
 ]
 
 
@@ -121,7 +134,7 @@ def members(thing, prefix=""):
 def _member(thing, name, label):
     try:
         value = getattr(thing, name)
-    except ValueError:  # the name is there, but this model has no such figure
+    except (ValueError, AttributeError):  # the name is there, but this model has no such figure
         value = None
     yield label, signature(value) if callable(value) else "value"
     if callable(value):
@@ -135,13 +148,17 @@ def _member(thing, name, label):
         yield from members(value, label)
 
 
+def rule(variance, shock, omega, alpha, beta):
+    return omega + alpha * shock**2 + beta * variance
+
+
 def results():
     prices = ll.load("sp500")["2006":"2009"]
     shares = 100 * ll.simple_returns(ll.load("stocks").loc["2008":"2009", ["XOM", "JPM", "KO"]])
     returns = 100 * ll.log_returns(prices)
     u, v = np.transpose(ll.uniforms(shares).to_numpy())[:2]
     names = {name: getattr(module, name) for module in (ll, course) for name in module.__all__}
-    names |= {"prices": prices, "returns": returns, "shares": shares, "u": u, "v": v}
+    names |= {"prices": prices, "returns": returns, "shares": shares, "u": u, "v": v, "rule": rule}
     names["risk"] = ll.rolling_risk(returns, ll.Normal(), window=250)
     with warnings.catch_warnings(action="ignore"):
         return {call: dict(members(eval(call, names))) for call in CALLS}
