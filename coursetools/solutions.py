@@ -46,7 +46,8 @@ def _as_text(cell: Cell) -> tuple[str, dict[str, Any]]:
     """A cell in Markdown, with what it printed, and the pictures that it refers to."""
     if cell["cell_type"] != "code":
         return without_headings(prose(cell)), cell.get("attachments", {})
-    parts, pictures = [f"```python\n{''.join(cell['source'])}\n```"], {}
+    parts = [f"```python\n{''.join(cell['source'])}\n```"]
+    pictures: dict[str, Any] = {}
     for output in cell["outputs"]:
         data = output.get("data", {})
         text = "".join(output.get("text") or data.get("text/plain", ""))

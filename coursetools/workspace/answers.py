@@ -44,5 +44,5 @@ def with_answers(new: list[Cell], theirs: list[Cell], ours: set[str]) -> list[Ce
 
 
 def _unrun(cell: Cell, name: str) -> Cell:
-    cleared = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
+    cleared: Cell = {"outputs": [], "execution_count": None} if cell["cell_type"] == "code" else {}
     return cell | cleared | {"id": name}

@@ -14,6 +14,7 @@ from lessonlib.validation import (
     check_level,
     check_share,
 )
+from lessonlib.waiting import progress_bar
 
 SHOCKS = StudentT(5)
 MOST_SAMPLES = 1_000_000
@@ -48,8 +49,6 @@ def rejection_rates(
     >>> round(float(rejection_rates(samples=500).loc["Kupiec POF", "textbook"]), 1)
     0.1
     """
-    from tqdm import trange
-
     days = check_count("days", days, most=MOST_DAYS_AHEAD)
     samples = check_count("samples", samples, most=MOST_SAMPLES)
     check_count("days times samples", days * samples, most=MOST_WORK)
@@ -64,7 +63,7 @@ def rejection_rates(
     generator, var = np.random.default_rng(rng), SHOCKS.value_at_risk(level)
     es = None if excess is None else np.full(days, SHOCKS.expected_shortfall(level))
     pvalues, flagged, clustered = [], 0, 0
-    for _ in trange(samples, delay=2, leave=False):
+    for _ in progress_bar(range(samples)):
         hits, losses = _markov_hits(days, rate, repeat, generator), np.zeros(days)
         beyond = -SHOCKS.ppf(p * (1 - generator.random(hits.sum()))) - var
         losses[hits] = var + (excess or 1) * beyond

@@ -26,6 +26,7 @@ from lessonlib.validation import (
     topic_of,
     warn_of_breaks,
 )
+from lessonlib.waiting import progress_bar
 
 # Each stretch starts its search afresh. Its length is fixed, so that neither the number of
 # processes nor the days that follow can change a forecast.
@@ -80,7 +81,6 @@ def rolling_risk(
     1993-12-15 0.0181
     """
     from joblib import Parallel, delayed
-    from tqdm import tqdm
 
     check_level(level)
     check_count("window", window, least=2)
@@ -109,7 +109,7 @@ def rolling_risk(
     spans = [starts[row : row + length] for row in range(0, len(starts), length)]
     stretches: list[_Stretch] = []
     parallel = Parallel(n_jobs=n_jobs, return_as="generator")
-    with tqdm(total=len(starts), unit="forecast", delay=2, leave=False) as progress:
+    with progress_bar(total=len(starts), unit="forecast") as progress:
         run = plan.run if n_jobs == 1 else plan.run_on_a_copy
         results = parallel(delayed(run)(span) for span in spans)
         for span, stretch in zip(spans, results, strict=True):

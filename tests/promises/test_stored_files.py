@@ -2,7 +2,9 @@
 
 import csv
 import json
+import re
 import shutil
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -11,6 +13,7 @@ import pytest
 from PIL import Image
 
 from coursetools.cli import main
+from coursetools.grading.master import find_master, grade_id, points
 from coursetools.publishing.book import build_book
 from coursetools.publishing.settings import read_settings
 from coursetools.workspace.copies import lessons
@@ -143,3 +146,28 @@ def test_a_lecturers_settings_and_configuration_still_build_a_book(unpack, tmp_p
     assert "The worked answer." not in page
     assert not (site / "chapters/02_lesson.html").exists()
     assert (site / "chapters/studies/tarch_gev.html").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "handout",
+    [
+        pytest.param(each, id=f"{release.name}/{each.stem}")
+        for release in RELEASES
+        if (release / "handouts.zip").exists()
+        for each in zipfile.Path(release / "handouts.zip").iterdir()
+    ],
+)
+def test_a_released_handout_with_the_model_answers_earns_every_automatic_mark(handout, tmp_path):
+    master, notebook = find_master(handout.stem), nbformat.reads(handout.read_text("utf-8"), 4)
+    models = {grade_id(cell): cell.source for cell in master.notebook.cells}
+    for cell in notebook.cells:
+        if cell.metadata.get("nbgrader", {}).get("solution"):
+            cell.source = re.sub(r".*(BEGIN|END) SOLUTION.*\n?", "", models[grade_id(cell)])
+        cell.source = re.sub(r"(?m)^STUDENT_ID = .*", 'STUDENT_ID = "00101"', cell.source)
+    (tmp_path / "in").mkdir()
+    nbformat.write(notebook, tmp_path / "in" / "00101.ipynb")
+    assert main(["grade", handout.stem, str(tmp_path / "in"), f"--out={tmp_path / 'marks'}"]) == 0
+    (result,) = (tmp_path / "marks" / "results").glob("*.json")
+    scores = json.loads(result.read_text(encoding="utf-8"))["scores"]
+    assert scores == {name: points(cell) for name, cell in master.tests.items()}
