@@ -15,7 +15,7 @@ from PIL import Image
 from lessonlib.display.ticks import copy_ticks, ticks_placed_once
 
 # Inches around each panel: tick labels may gain a digit, and an empty axis label needs its place.
-SPARE: dict[str, Any] = {"w_pad": 0.12, "h_pad": 0.06}
+SPARE: dict[str, Any] = {"w_pad": 0.17, "h_pad": 0.06}
 
 
 class Easel:
@@ -27,8 +27,14 @@ class Easel:
         self._places: list[Bbox] = []
 
     def paint(self, figure: Figure) -> Image.Image:
-        self._canvas.figure = figure
+        blank, self._canvas.figure = self._canvas.figure, figure
         figure.set_canvas(self._canvas)
+        try:
+            return self._lay_out_and_draw(figure)
+        finally:
+            self._canvas.figure = blank  # so that the figure can be freed at once
+
+    def _lay_out_and_draw(self, figure: Figure) -> Image.Image:
         engine = figure.get_layout_engine()
         if not isinstance(engine, ConstrainedLayoutEngine) or figure.subfigs:
             return self._draw()

@@ -1,5 +1,6 @@
 """A drawing function and its grid of arguments, rendered to pictures on demand."""
 
+import gc
 import inspect
 import io
 import numbers
@@ -72,6 +73,17 @@ class Frames:
 
     def picture(self, position: tuple[int, ...]) -> Image.Image:
         """Call the function at these slider positions, and take the figure that it drew."""
+        # A figure that outlives a few collections of garbage waits for a full one, which stalls a
+        # slider for as long as three redraws. If they wait for it, a quick one frees it.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return self._picture(position)
+        finally:
+            if collecting:
+                gc.enable()
+
+    def _picture(self, position: tuple[int, ...]) -> Image.Image:
         arguments = {c.argument: c.values[i] for c, i in zip(self.controls, position, strict=True)}
         open_before, show = set(plt.get_fignums()), plt.show
         plt.show = lambda *args, **kwargs: None  # it would send the figure elsewhere and close it

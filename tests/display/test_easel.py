@@ -53,7 +53,7 @@ def test_a_layout_used_again_gives_the_same_picture(extra):
         {"extra": legend_outside},
         {"extra": twin},
         {"extra": lambda made, panel: made.suptitle("Above both")},
-        {"extra": lambda made, panel: panel.set_ylabel("between\nthe\npanels")},
+        {"extra": lambda made, panel: panel.set_ylabel("four lines\nbetween\nthe\npanels")},
         {"extra": lambda made, panel: panel.set_xticks([1], ["a long last label"])},
     ],
 )

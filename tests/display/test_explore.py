@@ -1,5 +1,7 @@
+import gc
 import json
 import re
+import weakref
 
 import matplotlib.pyplot as plt
 import pytest
@@ -97,3 +99,17 @@ def test_a_function_with_a_global_statement_still_writes_to_the_notebook(mode):
     exec("def draw(x=1):\n global chosen; chosen = x; plt.plot([0, x])", notebook)
     ll.explore(notebook["draw"], x=[1, 2]).children[0].index = 1
     assert notebook["chosen"] == 2
+
+
+def test_a_drawn_figure_is_freed_without_a_full_collection_of_garbage(mode):
+    mode("")
+    figures = []
+
+    def draw(slope=1):
+        line(slope)
+        figures.append(weakref.ref(plt.gcf()))
+
+    slider = ll.explore(draw, slope=[1, 2]).children[0]
+    slider.index = 1
+    gc.collect(1)
+    assert gc.isenabled() and figures[-1]() is None
