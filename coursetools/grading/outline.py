@@ -9,7 +9,8 @@ from typing import Any
 # The course's own handouts, from before each carried its outline.
 EARLIER = Path(__file__).with_name("earlier_outlines.json")
 # A line that runs the check is no part of an answer, and must not start the check again.
-CHECK_LINE = re.compile(r"(?m)(?:\A\s*import sys\s*)?^ *[!%].*\b(?:lessonlib|run\.py)\S* check\b.*")
+COMMAND = r"^ *[!%].*\b(?:lessonlib|run\.py)\S* check\b.*"
+CHECK_LINE = re.compile(rf"(?m)\A\s*import sys\s*{COMMAND}\s*\Z|{COMMAND}")
 
 
 @dataclass(frozen=True)

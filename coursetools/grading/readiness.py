@@ -139,6 +139,11 @@ class _Check:
         except Lost as status:
             self.close()
             self.faults[under].append(EXPLANATIONS[str(status)].format(label))
+            if str(status) == "timeout":
+                self.notes.append(
+                    f"A cell has {self.limits.seconds:g} seconds. If this computer is only slow, "
+                    f"check again with --timeout {3 * self.limits.seconds:g}."
+                )
             return False
         found = reply["shown"].get("application/json", {"faults": [], "notes": []})
         events = {each: EXPLANATIONS[each].format(label) for each in reply["events"]}

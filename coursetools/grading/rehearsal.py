@@ -74,7 +74,7 @@ class Rehearsal(worker.Notebook):
         self.file, self.folder = Path(sys.argv[2]).resolve(), Path.cwd().resolve()
         python = (sys.prefix, sys.base_prefix, *site.getsitepackages(), site.getusersitepackages())
         scratch, windows = os.environ["TMPDIR"], os.environ.get("SYSTEMROOT", sys.prefix)
-        shared = (
+        shared: tuple[str | Path, ...] = (
             *SYSTEM,
             *python,
             scratch,

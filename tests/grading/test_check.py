@@ -140,7 +140,7 @@ def test_a_cell_that_never_ends_or_ends_python_does_not_hide_later_faults(handou
         "analysis-answer": WRONG["analysis-answer"] + "\nvar_in_money = ...\n1 / 0",
     }
     status, report = check(filled(handout, changes), "--timeout=2")
-    assert status == 1 and list(report) == list("1234")
+    assert status == 1 and list(report) == [*"1234", "Note"] and "--timeout 6" in report["Note"]
     assert "ended Python" in report["1"] and "endless loop" in report["2"]
     assert "input()" in report["3"]
     assert "ZeroDivisionError" in report["4"] and "var_in_money has no value" in report["4"]
