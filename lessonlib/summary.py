@@ -1,5 +1,7 @@
 """A titled table with notes, which reads well both printed and in a notebook."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from html import escape
 

@@ -1,5 +1,7 @@
 """Judge a series of VaR forecasts by its exceptions, and ES forecasts by their size."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

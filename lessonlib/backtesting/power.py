@@ -1,5 +1,7 @@
 """Backtest the backtests: how often does each reject a model whose fault we know?"""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

@@ -1,5 +1,7 @@
 """Move a window through the sample, forecasting each day from the days before it."""
 
+from __future__ import annotations
+
 import copy
 import math
 import warnings

@@ -1,5 +1,7 @@
 """Several models in one out-of-sample contest."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import replace

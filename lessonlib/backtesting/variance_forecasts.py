@@ -1,5 +1,7 @@
 """Judge a volatility forecast itself, with the squared return standing in for the variance."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, field
 

@@ -1,5 +1,7 @@
 """What every pair copula offers, and how one is turned on its side."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar
@@ -112,7 +114,7 @@ class Copula(ABC):
         """Whether the family allows no stronger dependence."""
         return False
 
-    def swapped(self) -> "Copula":
+    def swapped(self) -> Copula:
         """The copula of (V, U). It differs only after a rotation by 90 or 270 degrees."""
         return self
 

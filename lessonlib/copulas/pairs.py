@@ -1,5 +1,7 @@
 """Make a pair copula by name, or fit one."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """From returns to uniforms, and Kendall's measure of how their ranks agree."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import warnings

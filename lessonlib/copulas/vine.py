@@ -1,5 +1,7 @@
 """C-, D- and R-vines: a copula for many assets, built from one pair at a time."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Iterable, Iterator
@@ -96,7 +98,7 @@ class Vine:
             )
             object.__setattr__(self, "order", tuple(order))
 
-    def fit(self, u: Sample) -> "VineFit":
+    def fit(self, u: Sample) -> VineFit:
         """``u`` has a column for each asset, with values between 0 and 1: see ``uniforms``."""
         names, values = as_uniforms(u)
         check_size(len(names))

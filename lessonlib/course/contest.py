@@ -1,5 +1,7 @@
 """The out-of-sample contest that runs through the course."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """What an assignment's hidden tests are written with."""
 
+from __future__ import annotations
+
 import contextlib
 import copy
 import sys

@@ -1,5 +1,7 @@
 """Chapter 12's one cell to change: read the files, and check every choice before it is used."""
 
+from __future__ import annotations
+
 import math
 import numbers
 import re

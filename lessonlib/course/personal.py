@@ -1,5 +1,7 @@
 """Each student's own asset, period and parameters."""
 
+from __future__ import annotations
+
 import hashlib
 import unicodedata
 from collections.abc import Sequence

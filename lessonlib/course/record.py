@@ -1,5 +1,7 @@
 """A published study's printed figures, beside those recomputed on its original data."""
 
+from __future__ import annotations
+
 from graphlib import TopologicalSorter
 from pathlib import Path
 

@@ -3,6 +3,8 @@
 Empty files need no lock when two lessons are open, and cannot be left half written.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 import linecache

@@ -1,5 +1,7 @@
 """Does a series depend on its own past? statsmodels does the regressions."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass, field

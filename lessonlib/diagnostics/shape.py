@@ -1,5 +1,7 @@
 """The shape of a sample: its moments, and whether it could be normal."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The figures that many chapters share. Each returns its axes, for a title or other changes."""
 
+from __future__ import annotations
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd

@@ -1,5 +1,7 @@
 """``explore``: one call that gives sliders in JupyterLab and in the static book."""
 
+from __future__ import annotations
+
 import base64
 import itertools
 import os

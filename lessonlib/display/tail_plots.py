@@ -1,5 +1,7 @@
 """Pictures that help to choose where the tail starts."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.axes import Axes
 

@@ -1,5 +1,7 @@
 """A drawing of a vine's trees."""
 
+from __future__ import annotations
+
 import itertools
 from typing import Any, TypeAlias
 

@@ -1,5 +1,7 @@
 """The error distributions, with mean 0 and variance 1 unless asked for raw."""
 
+from __future__ import annotations
+
 from lessonlib.distributions.base import Distribution, Standardized
 from lessonlib.distributions.base import log_density_slopes as log_density_slopes
 from lessonlib.distributions.base import peak_power as peak_power

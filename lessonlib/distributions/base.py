@@ -1,5 +1,7 @@
 """What every error distribution offers, and how a raw one is standardised."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Three skewed densities in their raw form; ``Standardized`` centres and scales them."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Any

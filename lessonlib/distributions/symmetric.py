@@ -1,5 +1,7 @@
 """The normal, and Student's t and the generalised error distribution scaled to variance 1."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Any

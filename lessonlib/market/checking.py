@@ -1,5 +1,7 @@
 """Look for the faults that real price series have. ``cleaning`` repairs them."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 

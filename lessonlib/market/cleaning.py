@@ -1,5 +1,7 @@
 """Repair the faults in prices that are beyond doubt, and those that the caller names."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from collections.abc import Iterable, Mapping

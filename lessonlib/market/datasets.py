@@ -1,5 +1,7 @@
 """The bundled data. ``data/README.md`` gives each series' origin and terms."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """From prices to returns."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The variance-covariance method: a normal portfolio return, and each holding's share of it."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -71,7 +73,7 @@ class Covariance:
         """The portfolio's own return each day, with its weights restored every evening."""
         return portfolio_returns(self.weights, returns)
 
-    def fit(self, returns: Sample) -> "CovarianceFit":
+    def fit(self, returns: Sample) -> CovarianceFit:
         """``returns`` holds simple returns, a column for each asset, on the same days."""
         table = as_assets(returns)
         weights_for(self.weights, table.columns)
@@ -182,7 +184,7 @@ class CovarianceFit(Simulating):
             "assets. Use more days than assets.",
         )
 
-    def _warned(self) -> "CovarianceFit":
+    def _warned(self) -> CovarianceFit:
         for problem in self._problems:
             warnings.warn(f"Do not trust this fit. {problem}", FitWarning, stacklevel=3)
         return self
@@ -243,7 +245,7 @@ class CovarianceFit(Simulating):
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return self._moments.paths(self._weights, size, rng)
 
-    def with_weights(self, weights: Any) -> "CovarianceFit":
+    def with_weights(self, weights: Any) -> CovarianceFit:
         """Other holdings of the same assets, with the same means and covariances."""
         fit = replace(self, model=replace(self.model, weights=weights))
         weights_for(fit.model.weights, self._assets)
@@ -253,11 +255,11 @@ class CovarianceFit(Simulating):
         table = as_table(returns, "returns")
         return table if table.columns.equals(self._assets) else same_assets(table, self._assets)
 
-    def apply(self, returns: Sample) -> "CovarianceFit":
+    def apply(self, returns: Sample) -> CovarianceFit:
         """Keep every parameter, and follow other returns. A sample covariance stays as it is."""
         return replace(self, _moments=self._moments.apply(self._table(returns)))._warned()
 
-    def refit(self, returns: Sample) -> "CovarianceFit":
+    def refit(self, returns: Sample) -> CovarianceFit:
         """Estimate afresh on similar returns, starting DCC's margins from these parameters."""
         table = self._table(returns)
         if self.model.method != "dcc":

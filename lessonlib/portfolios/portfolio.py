@@ -1,5 +1,7 @@
 """A portfolio's next day: a model for each asset, a vine to join them, and a simulation."""
 
+from __future__ import annotations
+
 import itertools
 import warnings
 from collections.abc import Callable, Mapping
@@ -82,7 +84,7 @@ class Portfolio:
         """The portfolio's own return each day, with its weights restored every evening."""
         return portfolio_returns(self.weights, returns)
 
-    def fit(self, returns: Sample) -> "PortfolioFit":
+    def fit(self, returns: Sample) -> PortfolioFit:
         """``returns`` holds simple returns, a column for each asset, on the same days."""
         table = as_assets(returns, FEWEST_DAYS)
         if isinstance(self.margins, dict):
@@ -90,7 +92,7 @@ class Portfolio:
         models = self.margins if isinstance(self.margins, dict) else {}
         return self._joined(table, lambda name, x: as_margin(models.get(name, self.margins)).fit(x))
 
-    def _joined(self, table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> "PortfolioFit":
+    def _joined(self, table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> PortfolioFit:
         weights = weights_for(self.weights, table.columns)
         check_size(table.shape[1], self.draws)
         if table.shape[1] < 2:
@@ -184,7 +186,7 @@ class PortfolioFit(Simulating):
             if weights[first] * weights[second] * correlation < 0
         )
 
-    def _warned(self) -> "PortfolioFit":
+    def _warned(self) -> PortfolioFit:
         for doubt in self._doubts:
             warnings.warn(doubt, FitWarning, stacklevel=3)
         return self
@@ -260,11 +262,11 @@ class PortfolioFit(Simulating):
         title = f"Portfolio at {100 * level:.10g}%: {self.risk(level)}"
         return Summary(title, table, self.notes)
 
-    def with_weights(self, weights: Any) -> "PortfolioFit":
+    def with_weights(self, weights: Any) -> PortfolioFit:
         """Other holdings of the same assets, on the same simulated days."""
         return replace(self, model=replace(self.model, weights=weights))._warned()
 
-    def apply(self, returns: Sample) -> "PortfolioFit":
+    def apply(self, returns: Sample) -> PortfolioFit:
         """Keep every parameter, and follow the volatility of other returns. Draws may be new."""
 
         def applied(name: Any, x: pd.Series) -> Any:
@@ -276,7 +278,7 @@ class PortfolioFit(Simulating):
         shocks = self._shocks.after(values)
         return replace(self, margins=margins, _shocks=shocks, _returns=values)._warned()
 
-    def refit(self, returns: Sample) -> "PortfolioFit":
+    def refit(self, returns: Sample) -> PortfolioFit:
         """Estimate afresh on similar returns, starting the margins from these parameters."""
         table = as_table(same_assets(returns, self.margins), "returns")
         if not all(hasattr(fit, "refit") for fit in self.margins.values()):

@@ -1,5 +1,7 @@
 """A whole distribution from extreme value theory: a GPD at each end, and a smooth middle."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 
@@ -30,7 +32,7 @@ class TwoTailedGPD:
 
     tail: GPD
 
-    def fit(self, returns: Sample) -> "TwoTailedFit":
+    def fit(self, returns: Sample) -> TwoTailedFit:
         losses = self.tail.fit(returns)
         with not_seeking_breaks():
             values, index = as_returns(returns)

@@ -4,6 +4,8 @@ Each solver minimises a risk of ``x @ w`` where the weights sum to 1 and ``gaps 
 a target ``gaps`` is all zeros; with one, it holds each asset's mean less the target.
 """
 
+from __future__ import annotations
+
 import math
 import numbers
 import warnings

@@ -1,5 +1,7 @@
 """The normal quantile, corrected for skewness and kurtosis."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -34,7 +36,7 @@ class CornishFisher:
     (1.58, True)
     """
 
-    def fit(self, returns: Sample) -> "CornishFisherFit":
+    def fit(self, returns: Sample) -> CornishFisherFit:
         """Estimate the first four moments, and return a ``CornishFisherFit``."""
         values, _ = as_returns(returns, least=4)
         mu, sigma = float(values.mean()), float(values.std())

@@ -1,5 +1,7 @@
 """How far an estimated VaR or ES may be from the truth."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any

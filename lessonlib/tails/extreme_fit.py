@@ -1,5 +1,7 @@
 """The questions that a fitted GEV and a fitted GPD both answer."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from abc import ABC, abstractmethod
@@ -60,7 +62,7 @@ class ExtremeFit(Simulating, ABC):
     def _cdf_of_y(self, y: Array) -> Array: ...
 
     @abstractmethod
-    def _imitate(self, rng: np.random.Generator) -> "ExtremeFit":
+    def _imitate(self, rng: np.random.Generator) -> ExtremeFit:
         """The same estimator, on as many extremes drawn from this fit."""
 
     def __repr__(self) -> str:

@@ -1,5 +1,7 @@
 """A volatility model for the scale, and any tail model for the shape."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,11 +41,11 @@ class Filtered:
                 f"Filtered(ll.GJR(), ll.GEV()); got {self.volatility!r} and {self.tail!r}."
             )
 
-    def fit(self, returns: Sample) -> "FilteredFit":
+    def fit(self, returns: Sample) -> FilteredFit:
         """Fit the volatility model, then the tail to its residuals. Returns a ``FilteredFit``."""
         return self._finish(self.volatility.fit(returns))
 
-    def _finish(self, first: VolatilityFit) -> "FilteredFit":
+    def _finish(self, first: VolatilityFit) -> FilteredFit:
         with not_seeking_breaks():
             second = self.tail.fit(first.standardized_residuals)
         check_has(second, "value_at_risk")
@@ -110,10 +112,10 @@ class FilteredFit(Simulating):
         z = paths_of(self.tail_fit, size[0], rng, size[1])
         return follow(self.volatility_fit, np.array(z, order="C"))
 
-    def apply(self, returns: Sample) -> "FilteredFit":
+    def apply(self, returns: Sample) -> FilteredFit:
         """Keep both sets of parameters, and follow the volatility of other returns."""
         return FilteredFit(self.model, self.volatility_fit.apply(returns), self.tail_fit)
 
-    def refit(self, returns: Sample) -> "FilteredFit":
+    def refit(self, returns: Sample) -> FilteredFit:
         """Estimate afresh on similar returns, starting from these parameters."""
         return self.model._finish(self.volatility_fit.refit(returns))

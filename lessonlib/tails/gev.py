@@ -1,5 +1,7 @@
 """The generalised extreme value distribution, fitted to each block's worst loss."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -50,7 +52,7 @@ class GEV:
             check_count('block (or "month")', self.block, most=MOST_DAYS_AHEAD)
         check_choice("method", self.method, ("mle", "l-moments"))
 
-    def fit(self, returns: Sample) -> "GEVFit":
+    def fit(self, returns: Sample) -> GEVFit:
         """Fit the worst loss of each block, and return a ``GEVFit``."""
         values, index = as_returns(returns)
         starts = _month_starts(index) if self.block == "month" else self._starts(len(values))
@@ -94,7 +96,7 @@ def l_moment_estimate(x: Array) -> tuple[float, float, float]:
     return float(shape), float(x.mean() - scale * mean_z), float(scale)
 
 
-def _estimate(maxima: pd.Series, returns: Array, length: float, method: str) -> "GEVFit":
+def _estimate(maxima: pd.Series, returns: Array, length: float, method: str) -> GEVFit:
     x = maxima.to_numpy()
     (shape, location, scale), converged = l_moment_estimate(x), True
     if method == "mle":
@@ -155,7 +157,7 @@ class GEVFit(ExtremeFit):
     def _cdf_of_y(self, y: Array) -> Array:
         return np.exp(-np.exp(-y))
 
-    def _imitate(self, rng: np.random.Generator) -> "GEVFit":
+    def _imitate(self, rng: np.random.Generator) -> GEVFit:
         maxima = pd.Series(self._loss(rng.gumbel(size=len(self._extremes))))
         return _estimate(maxima, self._returns, self.block_length, self.method)
 

@@ -1,5 +1,7 @@
 """The generalised Pareto distribution, fitted to the losses beyond a threshold."""
 
+from __future__ import annotations
+
 import math
 import numbers
 import warnings
@@ -52,7 +54,7 @@ class GPD:
         chosen = f"tail={self.tail}" if self.threshold is None else f"threshold={self.threshold}"
         return f"GPD({chosen})"
 
-    def fit(self, returns: Sample) -> "GPDFit":
+    def fit(self, returns: Sample) -> GPDFit:
         """Fit the losses beyond the threshold by maximum likelihood, and return a ``GPDFit``."""
         values, index = as_returns(returns)
         if self.threshold is None:
@@ -78,7 +80,7 @@ class GPD:
         return fit
 
 
-def _estimate(peaks: pd.Series, threshold: float, returns: Array) -> "GPDFit":
+def _estimate(peaks: pd.Series, threshold: float, returns: Array) -> GPDFit:
     excess = peaks.to_numpy() - threshold
     unit = float(np.median(excess)) / math.log(2)
     likelihood = ExtremeLikelihood(excess / unit, maxima=False)
@@ -134,7 +136,7 @@ class GPDFit(ExtremeFit):
     def _cdf_of_y(self, y: Array) -> Array:
         return -np.expm1(-np.maximum(y, 0))
 
-    def _imitate(self, rng: np.random.Generator) -> "GPDFit":
+    def _imitate(self, rng: np.random.Generator) -> GPDFit:
         peaks = pd.Series(self._loss(rng.exponential(size=len(self._extremes))))
         return _estimate(peaks, self.threshold, self._returns)
 

@@ -1,5 +1,7 @@
 """Hill's estimator of the shape of a heavy tail."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 

@@ -1,5 +1,7 @@
 """Historical simulation: tomorrow is one of the past days, drawn at random."""
 
+from __future__ import annotations
+
 import math
 import numbers
 from dataclasses import dataclass, field
@@ -36,7 +38,7 @@ class Historical:
                 f"such as 0.98; got {self.decay!r}."
             )
 
-    def fit(self, returns: Sample) -> "HistoricalFit":
+    def fit(self, returns: Sample) -> HistoricalFit:
         """Sort the losses. Returns a ``HistoricalFit``, or with a decay an ``AgeWeightedFit``."""
         values, _ = as_returns(returns)
         if self.decay == 1:

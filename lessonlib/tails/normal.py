@@ -1,5 +1,7 @@
 """The normal model: a fixed mean and standard deviation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,7 +22,7 @@ class Normal:
     0.02326
     """
 
-    def fit(self, returns: Sample) -> "NormalFit":
+    def fit(self, returns: Sample) -> NormalFit:
         """Estimate the mean and the standard deviation, and return a ``NormalFit``."""
         values, _ = as_returns(returns)
         return NormalFit(float(values.mean()), float(values.std(ddof=1)))

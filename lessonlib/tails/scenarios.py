@@ -1,5 +1,7 @@
 """The risk of a bet whose outcomes and chances are known, not estimated from a history."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from lessonlib.validation import Sample, as_numbers, check_level

@@ -1,5 +1,7 @@
 """VaR and ES read from simulated returns, with the error that the simulation adds."""
 
+from __future__ import annotations
+
 import inspect
 import math
 from dataclasses import dataclass

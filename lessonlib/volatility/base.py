@@ -1,5 +1,7 @@
 """What every volatility model does. Each is r(t) = mean(t) + e(t), with e(t) = sigma(t) z(t)."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields

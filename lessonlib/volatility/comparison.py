@@ -1,5 +1,7 @@
 """Judge a fitted volatility model by its residuals, and against its rivals."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field

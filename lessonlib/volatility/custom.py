@@ -1,5 +1,7 @@
 """A variance equation of one's own, and how the units of its parameters are found."""
 
+from __future__ import annotations
+
 import contextlib
 import inspect
 import math

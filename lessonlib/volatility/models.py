@@ -1,5 +1,7 @@
 """The variance equations. Each is a rule for tomorrow, with starting values and bounds."""
 
+from __future__ import annotations
+
 import numbers
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace

@@ -1,5 +1,7 @@
 """Draws from a posterior, and how far to trust them."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Mapping
@@ -29,7 +31,7 @@ class Plan:
         check_count("The number of steps, draws x thin + chains x burn,", steps, most=MOST_STEPS)
         self.chains = [(len(share), burn, thin) for share in np.array_split(range(draws), chains)]
 
-    def sample(self, fit: VolatilityFit, rng: Seed, priors: Mapping[str, Any]) -> "Posterior":
+    def sample(self, fit: VolatilityFit, rng: Seed, priors: Mapping[str, Any]) -> Posterior:
         if fit.params.empty:
             raise ValueError(f"{fit.model.name} has no parameter to sample.")
         target = Target(fit._unit_point(), fit._units, priors)

@@ -1,5 +1,7 @@
 """A fitted volatility model, and the questions that it answers."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from dataclasses import dataclass
@@ -281,12 +283,12 @@ class VolatilityFit:
 
         return write_workbook(self.model, self._point, self.returns, Path(path))
 
-    def apply(self, returns: Sample) -> "VolatilityFit":
+    def apply(self, returns: Sample) -> VolatilityFit:
         """Keep these parameters, and run the model on other returns."""
         point = self._point
         return VolatilityFit(self.model, *estimation.impose(point.layers, returns, point.params))
 
-    def refit(self, returns: Sample) -> "VolatilityFit":
+    def refit(self, returns: Sample) -> VolatilityFit:
         """Estimate afresh on similar returns. Starting from these parameters is faster."""
         point = self._point
         return VolatilityFit(self.model, *estimation.estimate(point.layers, returns, point.params))

@@ -4,7 +4,6 @@ import ast
 import builtins
 import inspect
 import re
-import typing
 from pathlib import Path
 
 import pytest
@@ -40,9 +39,8 @@ def test_every_kind_of_result_has_an_entry():
     functions += [each.method for entry in ENTRIES.values() for each in entry.attributes]
     returned = set()
     for function in filter(None, functions):
-        hint = function.__annotations__.get("return")
-        hint = function.__globals__.get(hint) if isinstance(hint, str) else hint
-        returned |= {hint, *typing.get_args(hint)}
+        names = re.findall(r"\w+", str(function.__annotations__.get("return")))
+        returned |= {function.__globals__.get(name) for name in names}
     ours = {
         kind.__name__
         for kind in returned

@@ -1,5 +1,7 @@
 """``read_prices`` and ``read_returns``: one file or several, to a table by date."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
