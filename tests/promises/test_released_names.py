@@ -16,7 +16,7 @@ RELEASED = {
 
 def ways_to_call(signature):
     """What a caller may rely on, and the arguments that a caller must give."""
-    spec = ast.parse(f"def f{signature}: pass").body[0].args
+    spec = ast.parse(f"def f{signature}: pass".replace("<factory>", "...")).body[0].args
     ordered = [*spec.posonlyargs, *spec.args]
     defaults = [None] * (len(ordered) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
     pairs = list(zip([*ordered, *spec.kwonlyargs], defaults, strict=True))
