@@ -73,8 +73,9 @@ def ks_test(x: Sample, mean: float | None = None, std: float | None = None) -> H
         from statsmodels.stats.diagnostic import lilliefors
 
         gap, pvalue = lilliefors(values, pvalmethod="table")
-        if pvalue <= 0.001 + 1e-12:  # the table ends here; Dallal and Wilkinson's formula goes on
-            pvalue = min(pvalue, lilliefors(values, pvalmethod="approx")[1])
+        # The table is too high between its sample sizes and below 0.001, where Dallal and
+        # Wilkinson's formula is right. The formula is too high for thousands of days.
+        pvalue = min(pvalue, lilliefors(values, pvalmethod="approx")[1])
         name = "Kolmogorov-Smirnov (Lilliefors)"
         return HypothesisTest(name, "the data are normal", float(gap), float(pvalue))
     if mean is None or std is None or not (np.isfinite(mean) and 0 < std < np.inf):

@@ -43,3 +43,10 @@ def test_ks_goes_below_the_end_of_the_table(sp500):
 def test_ks_needs_both_parameters_or_neither():
     with pytest.raises(ValueError, match="both"):
         ll.ks_test([1.0, 2, 3, 5], mean=0)
+
+
+@pytest.mark.parametrize("days", [70, 250])
+def test_lilliefors_rejects_one_normal_sample_in_twenty(days):
+    samples = np.random.default_rng(days).standard_normal((4000, days))
+    rate = np.mean([ll.ks_test(sample).pvalue < 0.05 for sample in samples])
+    assert rate == pytest.approx(0.05, abs=3 * (0.05 * 0.95 / 4000) ** 0.5)

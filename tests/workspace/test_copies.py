@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from numpy.random import Generator
 
 from coursetools.solutions import in_solution
 from coursetools.workspace.copies import PAGES, lessons
@@ -70,7 +71,9 @@ def shown(shell, source):
         result = shell.run_cell(source)
     plt.close("all")
     assert result.success, f"{source}\n{printed.getvalue()}"
-    return re.sub(r" at 0x\w+|\\x[^']*|Out\[\d+\]", "", printed.getvalue())
+    # A figure is not compared, but one drawn from new random numbers moves a generator on.
+    draws = [x.bit_generator.state for x in shell.user_ns.values() if isinstance(x, Generator)]
+    return str(draws) + re.sub(r" at 0x\w+|\\x[^']*|Out\[\d+\]", "", printed.getvalue())
 
 
 @pytest.mark.slow
