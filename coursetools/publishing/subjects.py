@@ -129,6 +129,8 @@ SAMPLE_ARGUMENTS = {
     "p": "0.01",
     "probabilities": "0.01",
     "cdf.returns": "-0.02",
+    "follow.z": "[[-3.0], [0.5]]",
+    "replay.z": "[[-3.0], [0.5]]",
     "u": "0.1",
     "v": "0.2",
     "w": "0.5",

@@ -7,13 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from lessonlib.distributions import side_moments
-from lessonlib.tails.cornish_fisher import CornishFisherFit
-from lessonlib.tails.filtered import FilteredFit
-from lessonlib.tails.normal import NormalFit
-from lessonlib.tails.protocol import check_has
+from lessonlib.tails.protocol import MissingMethodError, check_has, risk_of
 from lessonlib.tails.simulation import monte_carlo_risk, paths_of
-from lessonlib.volatility.result import VolatilityFit, tomorrow
 
 
 def _takes_horizon(method: Any) -> bool:
@@ -33,8 +28,8 @@ class Question:
     def answer(self, fit: Any, day: int) -> tuple[float, ...]:
         """VaR, ES and perhaps volatility. Each ``day`` has its own draws, so errors average out."""
         days, seed = self.horizon, [self.seed, day]
-        if days > 1 and type(fit) is NormalFit:  # a sum of independent normals is normal
-            fit, days = NormalFit(days * fit.mu, math.sqrt(days) * fit.sigma), 1
+        if days > 1 and hasattr(fit, "summed_over"):
+            fit, days = fit.summed_over(days), 1
         var, es = self._risk(fit, days, seed)
         if not math.isfinite(var):
             raise ValueError(f"The model gave a VaR of {var}.")
@@ -42,10 +37,13 @@ class Question:
 
     def _risk(self, fit: Any, days: int, seed: list[int]) -> tuple[float, float]:
         check_has(fit, "value_at_risk")
-        has_es = hasattr(fit.tail_fit if type(fit) is FilteredFit else fit, "expected_shortfall")
-        var, es = fit.value_at_risk, fit.expected_shortfall if has_es else None
+        var, es = fit.value_at_risk, getattr(fit, "expected_shortfall", None)
         if days == 1:
-            return float(var(self.level)), float(es(self.level)) if es else math.nan
+            one_day = float(var(self.level))
+            try:
+                return one_day, risk_of(fit, "expected_shortfall", self.level)
+            except MissingMethodError:  # from the fit, or from a part of it
+                return one_day, math.nan
         if _takes_horizon(var):
             tail = es(self.level, horizon=days) if es and _takes_horizon(es) else math.nan
             return float(var(self.level, horizon=days)), float(tail)
@@ -60,12 +58,8 @@ class Question:
 
     def _volatility(self, fit: Any, days: int, seed: list[int]) -> float:
         inner = getattr(fit, "volatility_fit", fit)
-        if days == 1 and isinstance(fit, NormalFit | CornishFisherFit):
-            return fit.sigma
-        if days == 1 and isinstance(inner, VolatilityFit):
-            # Raw errors have no variance of 1, so sigma is then only their scale.
-            fall, rise, *squares = side_moments(inner.distribution)
-            return tomorrow(inner)[1] * math.sqrt(sum(squares) - (rise - fall) ** 2)
+        if days == 1 and hasattr(inner, "next_standard_deviation"):
+            return inner.next_standard_deviation
         if days == 1 and isinstance(getattr(fit, "volatility", None), float):
             return fit.volatility
         if not hasattr(fit, "simulate"):

@@ -16,12 +16,11 @@ from lessonlib.copulas.base import labels
 from lessonlib.copulas.tables import inside
 from lessonlib.diagnostics.result import HypothesisTest
 from lessonlib.validation import Array, DataWarning, Sample, as_table, as_varying, name_row
-from lessonlib.volatility.result import VolatilityFit
 
 FEWEST_DAYS = 10
 
 
-def uniforms(source: Sample | VolatilityFit) -> Any:
+def uniforms(source: Any) -> Any:
     """The probability transform: each day's place in its own distribution, between 0 and 1.
 
     For a fitted volatility model it is F(z), by the fitted distribution. For data, one column or
@@ -30,7 +29,7 @@ def uniforms(source: Sample | VolatilityFit) -> Any:
     >>> uniforms([0.3, -0.1, 0.2]).tolist()
     [0.75, 0.25, 0.5]
     """
-    if isinstance(source, VolatilityFit):
+    if hasattr(source, "standardized_residuals") and hasattr(source, "distribution"):
         z = source.standardized_residuals
         return pd.Series(inside(source.distribution.cdf(z)), z.index, name="u")
     if hasattr(type(source), "value_at_risk") or hasattr(type(source), "fit"):

@@ -216,17 +216,3 @@ def same_assets(returns: Sample, fitted: Collection[Any]) -> pd.DataFrame:
     names, columns = list(fitted), table.columns.tolist()
     by_column(dict.fromkeys(names), columns, "margins")
     return table if columns == names else table[names]
-
-
-def for_each_asset(table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> dict[Any, Any]:
-    fits = {}
-    for name, column in table.items():
-        try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always")
-                fits[name] = fit(name, column)
-        except ValueError as error:
-            raise ValueError(f"{name}: {error}") from error
-        for warning in caught:
-            warnings.warn(f"{name}: {warning.message}", warning.category, stacklevel=4)
-    return fits

@@ -14,10 +14,10 @@ import pandas as pd
 
 from lessonlib.copulas.ranks import check_distinct
 from lessonlib.portfolios import dcc
-from lessonlib.portfolios.holdings import for_each_asset
+from lessonlib.tails.protocol import for_each_asset
 from lessonlib.validation import Array, as_returns
 from lessonlib.validation.doubts import warn_of_doubts
-from lessonlib.volatility.result import VolatilityFit, follow, tomorrow
+from lessonlib.volatility.result import VolatilityFit
 
 MOST_DCC_ASSETS = 100
 
@@ -149,7 +149,7 @@ class DCCMoments:
 
     @cached_property
     def mean(self) -> Array:
-        return np.array([tomorrow(fit)[0] for fit in self.margins.values()])
+        return np.array([fit.tomorrow()[0] for fit in self.margins.values()])
 
     @cached_property
     def _q(self) -> Array:
@@ -157,7 +157,7 @@ class DCCMoments:
 
     @cached_property
     def root(self) -> Array:
-        volatility = np.array([tomorrow(fit)[1] for fit in self.margins.values()])
+        volatility = np.array([fit.tomorrow()[1] for fit in self.margins.values()])
         return np.linalg.cholesky(self._q).T * (volatility / np.sqrt(self._q.diagonal()))
 
     def apply(self, returns: pd.DataFrame) -> "DCCMoments":
@@ -177,7 +177,7 @@ class DCCMoments:
             normals = rng.standard_normal((*part.shape, assets))
             z = dcc.future_shocks(self._q, self.target, self.a, self.b, normals)
             for i, fit in enumerate(self.margins.values()):
-                part += weights[i] * follow(fit, np.ascontiguousarray(z[..., i]))
+                part += weights[i] * fit.follow(z[..., i])
         return returns
 
 

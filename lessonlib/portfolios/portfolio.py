@@ -19,15 +19,15 @@ from lessonlib.portfolios.holdings import (
     as_assets,
     by_column,
     doubt_hedge,
-    for_each_asset,
     own_weights,
     portfolio_returns,
     same_assets,
     weights_for,
 )
-from lessonlib.portfolios.margins import Margin, as_margin, follow, tomorrow
+from lessonlib.portfolios.margins import Margin, follow, tomorrow
 from lessonlib.portfolios.shocks import Shocks
 from lessonlib.summary import Summary
+from lessonlib.tails.protocol import as_margin, fitted, for_each_asset
 from lessonlib.tails.simulation import SimulatedRisk, Simulating, errors_of_batches, risk_of_draws
 from lessonlib.validation import (
     Array,
@@ -90,7 +90,9 @@ class Portfolio:
         if isinstance(self.margins, dict):
             by_column(self.margins, table.columns, "margins")
         models = self.margins if isinstance(self.margins, dict) else {}
-        return self._joined(table, lambda name, x: as_margin(models.get(name, self.margins)).fit(x))
+        return self._joined(
+            table, lambda name, x: fitted(as_margin(models.get(name, self.margins)), x)
+        )
 
     def _joined(self, table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> PortfolioFit:
         weights = weights_for(self.weights, table.columns)

@@ -36,6 +36,8 @@ class CornishFisher:
     (1.58, True)
     """
 
+    __as_margin__ = None  # its cubic need not be a quantile function
+
     def fit(self, returns: Sample) -> CornishFisherFit:
         """Estimate the first four moments, and return a ``CornishFisherFit``."""
         values, _ = as_returns(returns, least=4)
@@ -73,6 +75,11 @@ class CornishFisherFit(Simulating):
     def params(self) -> pd.Series:
         """The four moments, by name."""
         return pd.Series(asdict(self))
+
+    @property
+    def next_standard_deviation(self) -> float:
+        """Of the next day's return: sigma."""
+        return self.sigma
 
     @cached_property
     def _q(self) -> HermiteE:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lessonlib.tails.historical import AgeWeightedFit
 from lessonlib.tails.normal import Normal
 from lessonlib.tails.protocol import check_model, var_and_es
 from lessonlib.validation import (
@@ -25,7 +24,6 @@ from lessonlib.validation import (
     not_seeking_breaks,
     topic_of,
 )
-from lessonlib.volatility.result import VolatilityFit, replay
 
 
 def bootstrap_risk(
@@ -80,12 +78,12 @@ def bootstrap_risk(
 def _fit_again(model: Any, fit: Any, returns: pd.Series, days: np.ndarray) -> Any:
     """The same estimator, on the sample that these days make."""
     dynamic = getattr(fit, "volatility_fit", fit)
-    aged = isinstance(getattr(fit, "tail_fit", fit), AgeWeightedFit)
-    if not isinstance(dynamic, VolatilityFit):
+    aged = getattr(getattr(fit, "tail_fit", fit), "weighs_by_age", False)
+    if not hasattr(dynamic, "replay"):
         values = returns.to_numpy()[np.sort(days) if aged else days]
         return model.fit(pd.Series(values, returns.index))
     z = dynamic.standardized_residuals.to_numpy()[days, None]
-    other = fit.refit(pd.Series(replay(dynamic, z)[:, 0], returns.index))
+    other = fit.refit(pd.Series(dynamic.replay(z)[:, 0], returns.index))
     if aged:  # not sorted before the refit, where repeated days would look like clustering
         z = other.volatility_fit.standardized_residuals.to_numpy()[np.argsort(days)]
         other = replace(other, tail_fit=model.tail.fit(z))

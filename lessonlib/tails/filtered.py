@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lessonlib.summary import Summary
-from lessonlib.tails.protocol import check_has
+from lessonlib.tails.protocol import as_margin, check_has, fitted, for_each_value, is_model, risk_of
 from lessonlib.tails.simulation import Simulating, paths_of
 from lessonlib.validation import Array, Sample, not_seeking_breaks
 from lessonlib.volatility.base import VolatilityModel
-from lessonlib.volatility.result import VolatilityFit, follow, tomorrow
+from lessonlib.volatility.result import VolatilityFit
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,15 @@ class Filtered:
     tail: Any
 
     def __post_init__(self) -> None:
-        usable_tail = hasattr(self.tail, "fit") and not isinstance(
-            self.tail, type | VolatilityModel
-        )
+        usable_tail = is_model(self.tail) and not isinstance(self.tail, VolatilityModel)
         if not (isinstance(self.volatility, VolatilityModel) and usable_tail):
             raise ValueError(
                 "Filtered takes a volatility model and then a tail model, such as "
                 f"Filtered(ll.GJR(), ll.GEV()); got {self.volatility!r} and {self.tail!r}."
             )
+
+    def __as_margin__(self) -> Filtered:
+        return replace(self, tail=as_margin(self.tail))
 
     def fit(self, returns: Sample) -> FilteredFit:
         """Fit the volatility model, then the tail to its residuals. Returns a ``FilteredFit``."""
@@ -47,8 +48,9 @@ class Filtered:
 
     def _finish(self, first: VolatilityFit) -> FilteredFit:
         with not_seeking_breaks():
-            second = self.tail.fit(first.standardized_residuals)
-        check_has(second, "value_at_risk")
+            second = fitted(self.tail, first.standardized_residuals)
+        if not hasattr(second, "ppf"):  # which is all that a portfolio needs
+            check_has(second, "value_at_risk")
         return FilteredFit(self, first, second)
 
 
@@ -98,19 +100,20 @@ class FilteredFit(Simulating):
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """-mean + volatility x (the VaR of z), with the next day's mean and volatility."""
-        mean, volatility = tomorrow(self.volatility_fit)
-        return volatility * self.tail_fit.value_at_risk(level) - mean
+        mean, volatility = self.volatility_fit.tomorrow()
+        return volatility * risk_of(self.tail_fit, "value_at_risk", level) - mean
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """-mean + volatility x (the ES of z), with the next day's mean and volatility."""
-        check_has(self.tail_fit, "expected_shortfall")
-        mean, volatility = tomorrow(self.volatility_fit)
-        return volatility * self.tail_fit.expected_shortfall(level) - mean
+        mean, volatility = self.volatility_fit.tomorrow()
+        return volatility * risk_of(self.tail_fit, "expected_shortfall", level) - mean
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
-        check_has(self.tail_fit, "simulate")
-        z = paths_of(self.tail_fit, size[0], rng, size[1])
-        return follow(self.volatility_fit, np.array(z, order="C"))
+        tail = self.tail_fit
+        if hasattr(tail, "ppf") and not hasattr(tail, "simulate"):
+            return self.volatility_fit.follow(for_each_value(tail, "ppf", rng.random(size)))
+        check_has(tail, "simulate")
+        return self.volatility_fit.follow(paths_of(tail, size[0], rng, size[1]))
 
     def apply(self, returns: Sample) -> FilteredFit:
         """Keep both sets of parameters, and follow the volatility of other returns."""

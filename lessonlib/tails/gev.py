@@ -47,6 +47,8 @@ class GEV:
     block: int | str = 21
     method: str = "mle"
 
+    __as_margin__ = None  # it says nothing of gains
+
     def __post_init__(self) -> None:
         if self.block != "month":
             check_count('block (or "month")', self.block, most=MOST_DAYS_AHEAD)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from lessonlib.tails.extreme_fit import ExtremeFit, warn_if_doubtful
 from lessonlib.tails.extremes import ExtremeLikelihood
+from lessonlib.tails.two_tails import TwoTailedGPD
 from lessonlib.validation import Array, DataWarning, Sample, as_returns, check_level, check_share
 
 FEWEST_PEAKS = 20
@@ -53,6 +54,9 @@ class GPD:
     def __repr__(self) -> str:
         chosen = f"tail={self.tail}" if self.threshold is None else f"threshold={self.threshold}"
         return f"GPD({chosen})"
+
+    def __as_margin__(self) -> TwoTailedGPD:
+        return TwoTailedGPD(self)
 
     def fit(self, returns: Sample) -> GPDFit:
         """Fit the losses beyond the threshold by maximum likelihood, and return a ``GPDFit``."""

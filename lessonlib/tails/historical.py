@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -38,6 +39,15 @@ class Historical:
                 f"such as 0.98; got {self.decay!r}."
             )
 
+    def __as_margin__(self) -> Historical:
+        if self.decay != 1:
+            raise ValueError(
+                "A margin cannot have age weights, because the copula counts every day alike. Use "
+                "ll.Filtered(ll.EWMA(), ll.Historical()), or fit this model to the portfolio's own "
+                f"returns; got {self!r}."
+            )
+        return self
+
     def fit(self, returns: Sample) -> HistoricalFit:
         """Sort the losses. Returns a ``HistoricalFit``, or with a decay an ``AgeWeightedFit``."""
         values, _ = as_returns(returns)
@@ -61,6 +71,16 @@ class HistoricalFit(Simulating):
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return -rng.choice(self._worst_first, size)
+
+    def _place(self, u: Array) -> Any:
+        return (u * len(self._worst_first)).astype(int)
+
+    def ppf(self, probabilities: Sample) -> Array:
+        """The quantile: the lowest return with more than this probability at or below it."""
+        u = np.asarray(probabilities, float)
+        if not np.all((u >= 0) & (u <= 1)):
+            raise ValueError("ppf takes probabilities between 0 and 1.")
+        return -self._worst_first.take(self._place(u), mode="clip")
 
     def _tail_days(self, level: float) -> float:
         share, days = 1 - check_level(level), len(self._worst_first)
@@ -88,6 +108,7 @@ class AgeWeightedFit(HistoricalFit):
     """What ``Historical.fit`` returns with a ``decay`` below 1. Recent days count for more.
 
     - ``model``: The ``Historical`` that was fitted.
+    - ``weighs_by_age``: True, so ``bootstrap_risk`` keeps its resampled days in time order.
 
     >>> import lessonlib as ll
     >>> returns = ll.load("dem2gbp")
@@ -99,8 +120,13 @@ class AgeWeightedFit(HistoricalFit):
     _chances: Array = field(repr=False)
     model: Historical
 
+    weighs_by_age: ClassVar[bool] = True
+
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return -rng.choice(self._worst_first, size, p=self._chances)
+
+    def _place(self, u: Array) -> Any:
+        return np.searchsorted(self._chances.cumsum(), u, side="right")
 
     def _scenarios(self, level: float) -> Scenarios:
         self._tail_days(level)  # weights do not make a short sample long enough

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from lessonlib.distributions import StandardNormal
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, Sample, as_returns
+from lessonlib.validation import Array, Sample, as_returns, check_count
 
 
 @dataclass(frozen=True)
@@ -59,3 +61,24 @@ class NormalFit(Simulating):
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean loss beyond the VaR: -mu + sigma phi(z) / (1 - level), for the density phi."""
         return self.sigma * StandardNormal().expected_shortfall(level) - self.mu
+
+    def tomorrow(self) -> tuple[float, float]:
+        """The next day's mean and volatility."""
+        return self.mu, self.sigma
+
+    @property
+    def next_standard_deviation(self) -> float:
+        """Of the next day's return: sigma."""
+        return self.sigma
+
+    def summed_over(self, days: int) -> NormalFit:
+        """The distribution of the sum of that many returns, which is normal too."""
+        return NormalFit(check_count("days", days) * self.mu, math.sqrt(days) * self.sigma)
+
+    def cdf(self, returns: Sample) -> Array:
+        """The probability of a return at or below this one."""
+        return special.ndtr((np.asarray(returns, float) - self.mu) / self.sigma)
+
+    def ppf(self, probabilities: Sample) -> Array:
+        """The quantile: the return that has this probability below it."""
+        return self.mu + self.sigma * special.ndtri(np.asarray(probabilities, float))

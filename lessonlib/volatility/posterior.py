@@ -15,7 +15,7 @@ from scipy import fft, special
 from lessonlib.summary import Summary
 from lessonlib.validation import Array, FitWarning, Seed, check_count, check_share
 from lessonlib.volatility.metropolis import Chain, Target, run_chain
-from lessonlib.volatility.result import VolatilityFit, tomorrow
+from lessonlib.volatility.result import VolatilityFit
 
 WORST_R_HAT = 1.1
 MOST_CHAINS, MOST_STEPS = 1000, 10_000_000
@@ -105,7 +105,7 @@ class Posterior:
 
     def var_draws(self, level: float = 0.99) -> pd.Series:
         """The next day's VaR under each draw of the parameters."""
-        tomorrow(self.fit)  # which refuses, if the regressors do not reach that day
+        self.fit.tomorrow()  # which refuses, if the regressors do not reach that day
         draws, layers = self.draws, self.fit.model._layers
         mean, volatility = np.concatenate([run.tomorrow for run in self._chains]).T
         shapes = draws[list(layers.family.shape_names)].to_numpy().tolist()

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lessonlib.distributions import Distribution
+from lessonlib.distributions import Distribution, side_moments
 from lessonlib.summary import Summary, format_number
 from lessonlib.validation import (
     MOST_DAYS_AHEAD,
@@ -237,12 +237,12 @@ class VolatilityFit:
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss: -(mean + volatility x quantile of z)."""
-        mean, volatility = tomorrow(self)
+        mean, volatility = self.tomorrow()
         return volatility * self.distribution.value_at_risk(level) - mean
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The next day's mean loss beyond the VaR."""
-        mean, volatility = tomorrow(self)
+        mean, volatility = self.tomorrow()
         return volatility * self.distribution.expected_shortfall(level) - mean
 
     def forecast(self, horizon: int = 10) -> pd.DataFrame:
@@ -260,7 +260,7 @@ class VolatilityFit:
 
     def simulate(self, days: int, rng: Seed = None, *, paths: int | None = None) -> Any:
         """Returns for the days after the sample: a Series, or a column for each of ``paths``."""
-        returns = follow(self, self.distribution.rvs(check_paths(days, paths), rng))
+        returns = self.follow(self.distribution.rvs(check_paths(days, paths), rng))
         if paths is None:
             return pd.Series(returns[:, 0], _days_ahead(days))
         return pd.DataFrame(returns, _days_ahead(days))
@@ -293,25 +293,31 @@ class VolatilityFit:
         point = self._point
         return VolatilityFit(self.model, *estimation.estimate(point.layers, returns, point.params))
 
+    def tomorrow(self) -> tuple[float, float]:
+        """The next day's mean and volatility."""
+        _rows_ahead(self._point, 1)
+        return self._point.tomorrow
 
-def tomorrow(fit: VolatilityFit) -> tuple[float, float]:
-    """The next day's mean and volatility."""
-    _rows_ahead(fit._point, 1)
-    return fit._point.tomorrow
+    @property
+    def next_standard_deviation(self) -> float:
+        """Of the next day's return. It is the volatility, unless the errors are raw ones."""
+        fall, rise, *squares = side_moments(self.distribution)
+        return self.tomorrow()[1] * math.sqrt(sum(squares) - (rise - fall) ** 2)
 
+    def follow(self, z: Array) -> Array:
+        """The returns that future shocks would bring. Both have a row a day and a column a path."""
+        return _returns(self._point, z, _rows_ahead(self._point, len(z)))
 
-def follow(fit: VolatilityFit, z: Array) -> Array:
-    """The returns that future shocks would bring: a row a day, a column a path."""
-    return _returns(fit._point, z, _rows_ahead(fit._point, len(z)))
-
-
-def replay(fit: VolatilityFit, z: Array) -> Array:
-    """As ``follow``, for a new sample with the dates of the old one, and so with its regressors."""
-    rows = fit._point.layers.rows
-    return _returns(fit._point, z, rows.sample if rows else None)
+    def replay(self, z: Array) -> Array:
+        """As ``follow``, for a new sample with the old one's dates, and so with its regressors."""
+        rows = self._point.layers.rows
+        return _returns(self._point, z, rows.sample if rows else None)
 
 
 def _returns(point: Likelihood, z: Array, rows: Array | None) -> Array:
+    z = np.ascontiguousarray(z, float)
+    if z.ndim != 2 or not z.size:
+        raise ValueError(f"z must have a row a day and a column a path; its shape is {z.shape}.")
     volatility = point.variance.follow(point.path.x, _pending(point, rows), z)
     expected = point.means(len(z), rows)[:, None] + point.premiums(volatility)
     return expected + point.layers.mean.response(point.mean_params, z * volatility)

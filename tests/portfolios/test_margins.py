@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import lessonlib as ll
-from lessonlib.portfolios.two_tails import TwoTailedGPD
+from lessonlib.tails.two_tails import TwoTailedGPD
 
 GAUSSIAN = ll.Vine(family="gaussian")
 EVT = ll.Filtered(ll.GJR(), ll.GPD())

@@ -10,7 +10,6 @@ import pytest
 
 import lessonlib as ll
 from lessonlib.volatility.likelihood import Likelihood
-from lessonlib.volatility.result import replay
 
 DATES = pd.bdate_range("2001-01-01", periods=4000)
 X = pd.DataFrame({"x": np.random.default_rng(0).uniform(size=len(DATES))}, DATES)
@@ -263,4 +262,4 @@ def test_the_posterior_is_in_the_regressors_units():
 
 def test_a_replayed_sample_has_the_samples_own_rows():
     fit = fixed(ll.ARMA(mean_regressors=X, regressor_lag=0))
-    np.testing.assert_allclose(replay(fit, np.zeros((600, 1)))[:, 0], -0.2 + 0.5 * X["x"][:600])
+    np.testing.assert_allclose(fit.replay(np.zeros((600, 1)))[:, 0], -0.2 + 0.5 * X["x"][:600])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lessonlib.copulas.tables import inside
-from lessonlib.portfolios.holdings import for_each_asset
 from lessonlib.summary import Summary
+from lessonlib.tails.extreme_fit import ExtremeFit
 from lessonlib.tails.extremes import restore
-from lessonlib.tails.gpd import GPD, GPDFit
+from lessonlib.tails.protocol import for_each_asset
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import Array, FitWarning, Sample, as_returns, not_seeking_breaks
 
@@ -30,7 +31,7 @@ class TwoTailedGPD:
     meets both tails. The bandwidth is (4 / n) ** (1 / 3) standard deviations of the days between.
     """
 
-    tail: GPD
+    tail: Any
 
     def fit(self, returns: Sample) -> TwoTailedFit:
         losses = self.tail.fit(returns)
@@ -57,6 +58,7 @@ class TwoTailedFit(Simulating):
     """A portfolio's margin with a GPD in each tail, and a smooth middle between them.
 
     - ``losses``, ``gains``: The ``GPDFit`` of that tail.
+    - ``by_ranks``: True: its thresholds are sample values, too coarse for a close hedge.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "KO"]]).loc["2016":"2019"]
@@ -66,16 +68,18 @@ class TwoTailedFit(Simulating):
     0.025
     """
 
-    losses: GPDFit
-    gains: GPDFit
+    losses: ExtremeFit
+    gains: ExtremeFit
     _knots: Array
     _chances: Array
+
+    by_ranks: ClassVar[bool] = True
 
     def __repr__(self) -> str:
         return f"<Two tails: {self.losses!r}, and for a short position {self.gains!r}>"
 
     @property
-    def _sides(self) -> dict[str, GPDFit]:
+    def _sides(self) -> dict[str, ExtremeFit]:
         return {"loss": self.losses, "gain": self.gains}
 
     @property
