@@ -10,6 +10,8 @@ import pandas as pd
 import lessonlib as ll
 from lessonlib.backtesting.backtest import Backtest
 from lessonlib.backtesting.scoreboard import judge
+from lessonlib.validation import name_row
+from lessonlib.validation.notes import topic_of
 
 FEWEST_RETURNS = 100  # to fit anything
 WINDOW = (250, 1000)
@@ -78,10 +80,9 @@ def analyse(prices: pd.DataFrame, weights: pd.Series, level: float) -> Analysis:
             except ValueError as error:  # the page says why, and the other models go on
                 result.left_out[name] = str(error)
         # Doubts about the data are the same for every model, and the data section has them.
-        about_fits = [str(each.message) for each in caught if each.category is ll.FitWarning]
+        about_fits = [each.message for each in caught if isinstance(each.message, ll.FitWarning)]
         if about_fits and name not in result.left_out:
-            about = about_fits[0].replace("; see the fit_failed column. ", ": ")
-            result.cautions[name] = _first_sentence(about)
+            result.cautions[name] = _caution(about_fits[0])
     if len(weights) > MOST_VINE_ASSETS:
         result.left_out[VINE] = f"The report fits a vine to at most {MOST_VINE_ASSETS} assets."
         if DCC not in models:
@@ -102,10 +103,20 @@ def joint_fit(analysis: Analysis) -> tuple[str, Any]:
     return "EWMA", ll.Covariance(analysis.weights, "ewma").fit(latest)
 
 
+def _caution(warning: ll.FitWarning) -> str:
+    if warning.topic != "failed fits":
+        return _first_sentence(str(warning))
+    failed, first, cause = (warning.figures[each] for each in ("failed", "first", "cause"))
+    return (
+        f"On {failed} day(s), first {name_row(first)}, the fit failed and the last good one was "
+        f"kept: {_first_sentence(cause)}"
+    )
+
+
 def _why_distrusted(fit: Any) -> str:
     """The first sentence of the first notes. The rest is advice for someone in a notebook."""
     notes = getattr(fit, "notes", ())
-    causes = [note for note in notes if "On a boundary" not in note] or notes
+    causes = [note for note in notes if topic_of(note) != "boundary"] or notes
     return " ".join(map(_first_sentence, causes[:2])) or "It did not converge."
 
 

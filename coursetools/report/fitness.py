@@ -1,7 +1,6 @@
 """Whether the data is fit to judge a model on: its findings in groups, gravest first."""
 
 import re
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +8,8 @@ import pandas as pd
 
 from coursetools.report.holding import MOVES
 from lessonlib.market.checking import REPAIRS, SURE
-from lessonlib.validation import name_row, warn_of_breaks
-from lessonlib.validation.doubts import STALE_DAYS
+from lessonlib.validation import name_row
+from lessonlib.validation.doubts import STALE_DAYS, find_breaks
 
 MOST_SHOWN = 8  # of one kind
 MOST_STALE = 0.05  # the share of an asset's days that may lie in stale runs
@@ -130,6 +129,4 @@ def _how_stale(runs: pd.DataFrame, prices: pd.DataFrame) -> str:
 def _is_break(prices: pd.Series, day: object) -> bool:
     """Whether the models would call this day's move a split or a wrong price."""
     returns = prices.pct_change().iloc[1:]
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        warn_of_breaks(returns.to_numpy(), returns.index)
-    return any(f"{name_row(day)} has" in str(each.message) for each in caught)
+    return day in returns.index[list(find_breaks(returns.to_numpy(), returns.index))]

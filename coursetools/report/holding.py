@@ -12,6 +12,7 @@ import lessonlib as ll
 from lessonlib.market.cleaning import LEFT
 from lessonlib.market.reading.either import doubts_about, read_as_prices
 from lessonlib.validation import name_row
+from lessonlib.validation.notes import Note
 
 FATAL = {
     "duplicate date": "--clean drops exact copies",
@@ -35,11 +36,11 @@ def load_holding(options: argparse.Namespace) -> Holding:
         raise ValueError(
             "--position must be a positive amount. For a short position, use --weights -1."
         )
-    read, doubts, from_returns = _read(options)
+    read, read_doubts, from_returns = _read(options)
     prices = _cleaned(_between(read, options), options)
-    notes = [note for note in prices.attrs["notes"] if note not in doubts]
+    notes = [as_options(note) for note in prices.attrs["notes"] if note not in read_doubts]
     # Duplicate dates are repaired by this point, or left out, or refused below.
-    doubts = [doubt for doubt in doubts if "duplicate date" not in doubt]
+    doubts = [as_options(doubt) for doubt in read_doubts if doubt.topic != "duplicate dates"]
     complete = prices.dropna()
     if len(complete) < 5:
         span = " to ".join(name_row(day) for day in read.index[[0, -1]])
@@ -71,13 +72,11 @@ def _labels(day: str) -> tuple[str, str]:
     return day, f"row {day}"
 
 
-def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[str], bool]:
+def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[Note], bool]:
     reading = {
         name: getattr(options, name) for name in ("column", "date_order", "decimal", "sheet")
     }
-    table, doubts, from_returns = read_as_prices(options.files, units=options.returns, **reading)
-    table.attrs["notes"] = list(map(as_options, table.attrs["notes"]))
-    return table, list(map(as_options, doubts)), from_returns
+    return read_as_prices(options.files, units=options.returns, **reading)
 
 
 def as_options(message: str) -> str:

@@ -28,6 +28,7 @@ from lessonlib.backtesting.backtest import SIGNIFICANCE, Backtest
 from lessonlib.backtesting.scoreboard import rank
 from lessonlib.summary import Summary
 from lessonlib.validation import name_row
+from lessonlib.validation.notes import topic_of
 
 DIGITS = 2  # a tail quantile's standard error is near a tenth of it, so a third digit is noise
 
@@ -226,7 +227,9 @@ def write_page(holding: Holding, analysis: Analysis) -> tuple[str, Verdict]:
             "tests": _table(_tests(result, verdict.usable)),
             # The summary's own verdict leaves out the ES, so it could contradict the page's.
             "test_notes": [
-                note for note in result.summary().notes if not (unfit or note.startswith("Verdict"))
+                note
+                for note in result.summary().notes
+                if not (unfit or topic_of(note) == "verdict")
             ],
             "var_figure": _figure(
                 lambda: ll.plot_var(risk["return"], risk["var"]).set(ylabel="Return (%)")

@@ -1,7 +1,5 @@
 """Pair each return with its own forecast, and refuse forecasts that cannot be meant."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -9,7 +7,6 @@ from scipy import special
 from lessonlib.validation import (
     DATED,
     Array,
-    DataWarning,
     Sample,
     as_dates,
     as_numbers,
@@ -18,6 +15,7 @@ from lessonlib.validation import (
     check_time_zones,
     name_row,
 )
+from lessonlib.validation.notes import warn_of_data
 
 # A forecast this many times the returns' spread, or this small a part of it, is in other units.
 PLAUSIBLE_SIZE = (1 / 15, 40)
@@ -54,11 +52,12 @@ def level_of(returns: Sample, var: Sample, es: Sample | None, level: float) -> f
     for what, own in carried.items():
         # Not an error: pandas keeps the label through arithmetic that may have changed the level.
         if abs(own - level) > 1e-9:
-            warnings.warn(
+            warn_of_data(
                 f"The levels conflict: the {what} was forecast at level {own:g}, but is judged at "
                 f"level {level:g}. Pass level={own:g}, or forecast again at {level:g}.",
-                DataWarning,
-                stacklevel=3,
+                "conflicting levels",
+                forecast=own,
+                judged=level,
             )
             break
     return level
@@ -103,11 +102,11 @@ def matched(returns: Sample, ordered: pd.Series, forecast: Sample, what: str) ->
     span, level = horizon_of(returns), getattr(forecast, "attrs", {}).get("level")
     usual = 1 if what == "volatility" else special.ndtri(level or 0.5)
     if span > horizon_of(forecast) and values.mean() < 0.55 * usual * ordered.std():
-        warnings.warn(
+        warn_of_data(
             f"The returns cover {span} days each, and the {what} looks like one day's. Forecast "
             f"it with horizon={span}.",
-            DataWarning,
-            stacklevel=3,
+            "conflicting horizons",
+            horizon=span,
         )
     return values
 
@@ -136,9 +135,9 @@ def _check_size(returns: Array, forecast: Array, what: str) -> None:
         )
     varied = len(np.unique(returns[:200])) >= 20  # a spread means little on a handful of values
     if varied and not PLAUSIBLE_SIZE[0] < typical / spread < PLAUSIBLE_SIZE[1]:
-        warnings.warn(
+        warn_of_data(
             f"The typical {what} is {typical / spread:.3g} times the standard deviation of the "
             "returns. Are they in the same units: both decimals, or both percent?",
-            DataWarning,
-            stacklevel=4,
+            "mixed units",
+            ratio=typical / spread,
         )

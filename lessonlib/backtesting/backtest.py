@@ -31,6 +31,7 @@ from lessonlib.backtesting.results import (
 from lessonlib.diagnostics.result import chi_squared_test
 from lessonlib.summary import Summary, format_pvalue
 from lessonlib.validation import Array, Flags, Sample, name_row
+from lessonlib.validation.notes import Note
 
 SIGNIFICANCE = 0.05
 VAR_TESTS = (
@@ -315,7 +316,9 @@ class Backtest:
         notes = [f"Traffic light: {light} (cumulative probability {light.probability:.4f})."]
         notes += [f"{test.name}: {test.note}" for test in tests if test.note]
         clustering = format_pvalue(self.clustering_pvalue)
-        notes.append(f"Verdict: {self.verdict} (p-value for clustering {clustering}).")
+        notes.append(
+            Note(f"Verdict: {self.verdict} (p-value for clustering {clustering}).", "verdict")
+        )
         return BacktestSummary(
             repr(self), pd.DataFrame.from_dict(rows, "index", columns=columns), (*notes,)
         )

@@ -25,9 +25,9 @@ from lessonlib.validation import (
     check_level,
     name_row,
     not_seeking_breaks,
-    topic_of,
     warn_of_breaks,
 )
+from lessonlib.validation.notes import Note, fault_of, reworded, warn, warn_of_fit
 from lessonlib.waiting import progress_bar
 
 # Each stretch starts its search afresh. Its length is fixed, so that neither the number of
@@ -149,8 +149,8 @@ class _Stretch:
     rows: list[tuple[float, ...]] = field(default_factory=list)
     good_fit: Any = None
     first_failure: str = ""
-    warned: dict[tuple[type[Warning], str], str] = field(default_factory=dict)
-    doubts: list[str] = field(default_factory=list)  # a FitWarning for each forecast that was used
+    warned: dict[tuple[type[Warning], str], Note] = field(default_factory=dict)
+    doubts: list[Note] = field(default_factory=list)  # a FitWarning for each forecast that was used
 
 
 @dataclass(frozen=True)
@@ -170,7 +170,7 @@ class _Plan:
         stretch = _Stretch(good_fit=good_fit)
         with warnings.catch_warnings(record=True) as caught, not_seeking_breaks():
             warnings.simplefilter("always")
-            failed, standing = False, ""  # a doubt about a fit stands for as long as it is used
+            failed, standing = False, Note()  # a doubt about a fit stands for as long as it is used
             for day in days:
                 caught.clear()
                 risk = None
@@ -184,13 +184,13 @@ class _Plan:
                 if risk is None:
                     risk, trusted = self._follow(stretch, day)
                 stretch.rows.append((failed or not trusted, *risk))
-                doubt = ""
+                doubt = Note()
                 for each in caught:
-                    text = str(each.message)
+                    text = reworded(each.message, str(each.message))
                     if each.category is FitWarning:
                         doubt = doubt or text
                     else:
-                        stretch.warned.setdefault(topic_of(each), text)
+                        stretch.warned.setdefault(fault_of(each), text)
                 standing = doubt if refits else standing
                 if not trusted:
                     stretch.first_failure = stretch.first_failure or doubt
@@ -238,20 +238,19 @@ def _report(risk: pd.DataFrame, stretches: list[_Stretch]) -> None:
     """One warning on each topic, in place of one for each window."""
     warned = {key: text for stretch in stretches[::-1] for key, text in stretch.warned.items()}
     for (kind, _), text in warned.items():
-        warnings.warn(
-            f"In some windows: {text}" if kind is DataWarning else text, kind, stacklevel=3
-        )
-    if risk["fit_failed"].any():
-        rows = f"{risk['fit_failed'].sum()} {'day' if risk.attrs['horizon'] == 1 else 'period'}(s)"
+        warn(kind, reworded(text, f"In some windows: {text}") if kind is DataWarning else text)
+    if failed := int(risk["fit_failed"].sum()):
+        first = risk["fit_failed"].idxmax()
+        rows = f"{failed} {'day' if risk.attrs['horizon'] == 1 else 'period'}(s)"
         cause = next((each.first_failure for each in stretches if each.first_failure), "")
-        warnings.warn(
-            f"On {rows}, first {name_row(risk['fit_failed'].idxmax())}, "
+        warn_of_fit(
+            f"On {rows}, first {name_row(first)}, "
             f"the fit failed and the last good one was kept; see the fit_failed column. {cause}",
-            FitWarning,
-            stacklevel=3,
+            "failed fits",
+            failed=failed,
+            first=first,
+            cause=cause,
         )
     if doubts := [doubt for stretch in stretches for doubt in stretch.doubts]:
-        count = f"{len(doubts):,} of {len(risk):,}"
-        warnings.warn(
-            f"In some windows: {doubts[0]} (This was in {count}.)", FitWarning, stacklevel=3
-        )
+        text = f"In some windows: {doubts[0]} (This was in {len(doubts):,} of {len(risk):,}.)"
+        warn(FitWarning, reworded(doubts[0], text, windows=len(doubts), of=len(risk)))

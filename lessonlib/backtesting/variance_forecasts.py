@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +11,8 @@ from lessonlib.backtesting.alignment import in_date_order, matched
 from lessonlib.backtesting.regression import newey_west
 from lessonlib.diagnostics.result import HypothesisTest, chi_squared_test
 from lessonlib.summary import format_number
-from lessonlib.validation import Array, DataWarning, Sample, as_numbers, as_varying, name_row
+from lessonlib.validation import Array, Sample, as_numbers, as_varying, name_row
+from lessonlib.validation.notes import warn_of_data
 
 FEWEST_FORECASTS = 10
 
@@ -26,11 +26,11 @@ def _squares(returns: Sample, volatility: Sample) -> tuple[pd.Series, Array]:
             f"{values.min():g}. The returns come first, and then the forecasts."
         )
     if (name := getattr(volatility, "name", None)) in ("var", "es", "variance"):
-        warnings.warn(
+        warn_of_data(
             f"The forecasts are called {name!r}, but must be standard deviations, such as the "
             "column that rolling_risk(..., volatility=True) adds. If they are, rename them.",
-            DataWarning,
-            stacklevel=3,
+            "not a volatility",
+            name=name,
         )
     ordered = in_date_order(returns)
     return ordered**2, matched(returns, ordered, volatility, "volatility") ** 2

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +13,7 @@ from lessonlib.copulas.base import Copula, Independence, Rotated, turn
 from lessonlib.copulas.elliptical import FITTED_NU, Gaussian, Student
 from lessonlib.copulas.ranks import as_uniforms, paired
 from lessonlib.validation import Array, FitWarning, Sample, check_choice
+from lessonlib.validation.notes import Note, warn
 
 FAMILIES: dict[str, Any] = {
     each.family: each for each in (Independence, Gaussian, Student, Clayton, Gumbel, Frank)
@@ -90,9 +90,13 @@ class PairFit:
         """Why the fit is not to be trusted, if it is not."""
         if not self.converged:
             return (
-                f"The {self.copula.name} copula is at its limit: the two move together more "
-                "closely than it allows, so it overstates the risk of holding one against the "
-                'other. Use family="gaussian" or "t", or model their difference as one series.',
+                Note(
+                    f"The {self.copula.name} copula is at its limit: the two move together more "
+                    "closely than it allows, so it overstates the risk of holding one against the "
+                    'other. Use family="gaussian" or "t", or model their difference as one series.',
+                    "copula at its limit",
+                    family=self.copula.name,
+                ),
             )
         if self.copula.params.get("nu", np.inf) < 1.001 * FITTED_NU[0]:
             return (
@@ -148,7 +152,7 @@ def candidates(u: Array, v: Array, family: str) -> list[PairFit]:
 
 def _warned(fit: PairFit) -> PairFit:
     if not fit.converged:
-        warnings.warn(fit.notes[0], FitWarning, stacklevel=3)
+        warn(FitWarning, fit.notes[0])
     return fit
 
 

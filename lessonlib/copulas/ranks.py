@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,7 +14,8 @@ from scipy import special, stats
 from lessonlib.copulas.base import labels
 from lessonlib.copulas.tables import inside
 from lessonlib.diagnostics.result import HypothesisTest
-from lessonlib.validation import Array, DataWarning, Sample, as_table, as_varying, name_row
+from lessonlib.validation import Array, Sample, as_table, as_varying, name_row
+from lessonlib.validation.notes import warn_of_data
 
 FEWEST_DAYS = 10
 
@@ -82,12 +82,14 @@ def _warn_if_uneven(name: Any, u: Array) -> None:
     distance = np.abs(np.sort(u) - (np.arange(len(u)) + 0.5) / len(u)).max()
     if distance > 0.25 + 2 / math.sqrt(len(u)):
         low, high = np.quantile(u, [0.1, 0.9])
-        warnings.warn(
+        warn_of_data(
             f"The values of {name} are far from uniform: the middle 80% run from {low:.2f} to "
             f"{high:.2f}. That distorts the copula. Check their margin and its units, or take "
             "ranks with ll.uniforms.",
-            DataWarning,
-            stacklevel=4,
+            "not uniform",
+            part=name,
+            low=low,
+            high=high,
         )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +19,7 @@ from lessonlib.copulas.regular import Link, best_trees, pyvinecopulib
 from lessonlib.copulas.tables import Draws, inside
 from lessonlib.summary import Summary
 from lessonlib.validation import Array, FitWarning, Sample, Seed, check_choice, check_count
+from lessonlib.validation.notes import Note, labelled, warn
 
 MOST_ASSETS = 100  # which have 4,950 pairs
 MOST_VALUES = 100_000_000  # draws times assets
@@ -117,10 +117,10 @@ class Vine:
             edges = self._fit_links(columns, links)
         for edge in edges:
             if not edge.fit.converged:
-                warnings.warn(f"{edge.label}: {edge.fit.notes[0]}", FitWarning, stacklevel=2)
+                warn(FitWarning, labelled(edge.label, edge.fit.notes[0]))
         fit = VineFit(self, tuple(names), tuple(order), tuple(edges), len(values[0]))
         for doubt in fit._doubts:
-            warnings.warn(doubt, FitWarning, stacklevel=2)
+            warn(FitWarning, doubt)
         return fit
 
     def _stars(self, columns: dict[Any, Array]) -> tuple[list[Any], list[Edge]]:
@@ -214,15 +214,22 @@ class VineFit:
         return sum(edge.fit.aic for edge in self._edges)
 
     @cached_property
-    def _doubts(self) -> tuple[str, ...]:
+    def _doubts(self) -> tuple[Note, ...]:
         least = int(self.model.family == "auto")  # choosing independence also uses the data
         count = sum(max(len(edge.fit.copula.params), least) for edge in self._edges)
         needed = max(count, math.ceil(RETURNS_FOR_A_PARAMETER * count / len(self.order)))
         if self.nobs >= needed:
             return ()
         return (
-            f"The vine has too many parameters for its data: {count:,} for {self.nobs:,} days, so "
-            f"much of what it fits is noise. Use at least {needed:,} days, or fewer assets.",
+            Note(
+                f"The vine has too many parameters for its data: {count:,} for {self.nobs:,} "
+                f"days, so much of what it fits is noise. Use at least {needed:,} days, or fewer "
+                "assets.",
+                "too many parameters",
+                parameters=count,
+                days=self.nobs,
+                needed=needed,
+            ),
         )
 
     @property
@@ -233,7 +240,7 @@ class VineFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Problems with the vine or with any pair, in words."""
-        own = (f"{edge.label}: {note}" for edge in self._edges for note in edge.fit.notes)
+        own = (labelled(edge.label, note) for edge in self._edges for note in edge.fit.notes)
         return (*own, *self._doubts)
 
     def summary(self) -> Summary:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import numbers
 import re
-import warnings
 from typing import Any
 
 import pandas as pd
@@ -17,6 +16,7 @@ from lessonlib.market.reading.record import NoColumnError
 from lessonlib.market.reading.sources import Paths, matching_name, sources_of, typed
 from lessonlib.portfolios.holdings import WeightsError, shares_of_position
 from lessonlib.validation import DataWarning, name_row
+from lessonlib.validation.notes import Note, reworded, warn, warn_of_data
 
 # The chapter holds out a quarter of the returns, and its window is half of the rest, within limits.
 WINDOW_SHARE, SHORTEST_WINDOW, LONGEST_WINDOW = 3 / 8, 250, 1000
@@ -67,7 +67,7 @@ def read_portfolio(
     usable = _usable(prices)
     _check_length(prices, max(len(usable) - 1, 0), level, doubts)
     for doubt in doubts_about(usable):
-        warnings.warn(_in_the_cell(doubt), DataWarning, stacklevel=2)
+        warn(DataWarning, reworded(doubt, _in_the_cell(doubt)))
     prices.attrs["notes"] = [*map(_in_the_cell, prices.attrs["notes"]), _holdings(shares, position)]
     return prices, shares
 
@@ -118,7 +118,7 @@ def _check_level(level: Any) -> None:
     )
 
 
-def _read(file: Any, column: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+def _read(file: Any, column: Any, options: dict[str, Any]) -> tuple[pd.DataFrame, list[Note]]:
     if unknown := sorted(set(options) - set(OPTIONS)):
         raise ChoiceError(f"There is no option {unknown[0]}. Type one of: {', '.join(OPTIONS)}.")
     try:
@@ -188,17 +188,17 @@ def _usable(prices: pd.DataFrame) -> pd.DataFrame:
             "or correct a copy of the file."
         )
     if days:
-        warnings.warn(
+        warn_of_data(
             "No return can be computed on a day with two different prices, or with one that is "
             "not above zero. Look these days up. To leave them out, type this under Decision 1: "
             f"WRONG_DAYS = {typed(days)}",
-            DataWarning,
-            stacklevel=3,
+            "days with no return",
+            days=days,
         )
     return cleaned[~wrong]
 
 
-def _check_length(prices: pd.DataFrame, returns: int, level: float, doubts: list[str]) -> None:
+def _check_length(prices: pd.DataFrame, returns: int, level: float, doubts: list[Note]) -> None:
     if returns < FEWEST_RETURNS:
         lines = [
             f"These prices give {returns:,} returns, and this chapter needs at least "

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,7 +21,8 @@ from lessonlib.portfolios.holdings import (
 from lessonlib.portfolios.moments import DCCMoments, EWMAMoments, SampleMoments, check_each_asset
 from lessonlib.summary import Summary, format_number
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, FitWarning, Sample, as_table, check_choice, check_share
+from lessonlib.validation import Array, Sample, as_table, check_choice, check_share
+from lessonlib.validation.notes import Note, distrust, labelled
 from lessonlib.volatility.base import VolatilityModel
 from lessonlib.volatility.models import GARCH
 from lessonlib.volatility.result import VolatilityFit
@@ -170,7 +170,7 @@ class CovarianceFit(Simulating):
         return volatility if volatility > 1e-12 * unhedged else 0.0  # the rest is rounding
 
     @cached_property
-    def _problems(self) -> tuple[str, ...]:
+    def _problems(self) -> tuple[Note, ...]:
         returns = self._moments.returns.to_numpy()
         if isinstance(self._moments, DCCMoments):
             forecast = self.volatility, np.linalg.norm(self._moments.root, axis=0)
@@ -180,13 +180,18 @@ class CovarianceFit(Simulating):
         if days > assets or self.volatility:
             return ()
         return (
-            f"These weights show no risk only because {days} days are too few for {assets} "
-            "assets. Use more days than assets.",
+            Note(
+                f"These weights show no risk only because {days} days are too few for {assets} "
+                "assets. Use more days than assets.",
+                "too few days",
+                days=days,
+                assets=assets,
+            ),
         )
 
     def _warned(self) -> CovarianceFit:
         for problem in self._problems:
-            warnings.warn(f"Do not trust this fit. {problem}", FitWarning, stacklevel=3)
+            distrust(problem)
         return self
 
     @property
@@ -197,11 +202,15 @@ class CovarianceFit(Simulating):
     @property
     def notes(self) -> tuple[str, ...]:
         """Problems, and each constraint that binds, in words."""
-        notes = [f"{name}: {note}" for name, fit in self.margins.items() for note in fit.notes]
+        notes = [labelled(name, note) for name, fit in self.margins.items() for note in fit.notes]
         if self.params.get("a") == 0:
-            notes.append("On a boundary: a is 0, so the correlations are constant.")
+            notes.append(
+                Note("On a boundary: a is 0, so the correlations are constant.", "boundary")
+            )
         elif self.model.method == "dcc" and self.params.sum() > 0.9998:
-            notes.append("On a boundary: a + b is almost 1, so correlations do not revert.")
+            notes.append(
+                Note("On a boundary: a + b is almost 1, so correlations do not revert.", "boundary")
+            )
         return (*self._problems, *notes)
 
     def _loss(self, multiple: float) -> float:

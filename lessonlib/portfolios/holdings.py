@@ -2,7 +2,6 @@
 
 import difflib
 import reprlib
-import warnings
 from collections.abc import Callable, Collection, Iterator, Mapping, ValuesView
 from typing import Any, TypeAlias
 
@@ -10,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from lessonlib.market.reading.sources import matching_name
-from lessonlib.validation import Array, DataWarning, Sample, as_numbers, as_table
+from lessonlib.validation import Array, Sample, as_numbers, as_table
 from lessonlib.validation.doubts import LARGEST_USUAL
+from lessonlib.validation.notes import Note, warn_of_data
 
 Weights: TypeAlias = dict[Any, float] | tuple[float, ...]
 
@@ -65,14 +65,14 @@ def own_weights(weights: Any) -> Weights:
     total = values.sum()
     hedged = abs(total) <= ROUNDING * np.abs(values).sum()
     if abs(total - 1) > ROUNDING and not hedged:
-        warnings.warn(
+        warn_of_data(
             f"The weights sum to {total:g}, so results are {total:g} times the portfolio's return. "
             "Divide by the sum unless you mean that, as when the rest is cash or a loan."
             if total > 0
             else f"The weights sum to {total:g}, so results are for a position that is short "
             "overall, and gains when prices fall. Check their signs unless you mean that.",
-            DataWarning,
-            stacklevel=4,
+            "sum of weights",
+            total=total,
         )
     named = isinstance(weights, pd.Series)
     return dict(zip(index, values.tolist(), strict=True)) if named else tuple(values.tolist())
@@ -171,12 +171,13 @@ def as_assets(returns: Sample, least: int = 2) -> pd.DataFrame:
         # A Treasury bill is as calm as that, but does not move with a share.
         together = np.corrcoef(values.T) > max(0.2, 5 / np.sqrt(len(values)))
         for large, small in np.argwhere(together & (sizes[:, None] > UNIT_GAP * sizes))[:1]:
-            warnings.warn(
+            warn_of_data(
                 f"{table.columns[large]} and {table.columns[small]} move together, but the first "
                 f"moves {sizes[large] / sizes[small]:.0f} times as far. If it is in percent and "
                 "the second in decimals, the risk is wrong. Put every column in the same unit.",
-                DataWarning,
-                stacklevel=3,
+                "mixed units",
+                assets=tuple(table.columns[[large, small]]),
+                ratio=sizes[large] / sizes[small],
             )
     return table
 
@@ -188,7 +189,7 @@ def portfolio_returns(weights: Weights, returns: Sample) -> pd.Series:
 
 def doubt_hedge(
     returns: Array, weights: Array, forecast: Callable[[], tuple[float, Array]]
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     """A note, if the holdings nearly cancel in the data and not in the model.
 
     Each asset has its own margin, and their small errors do not cancel as the returns do.
@@ -204,9 +205,12 @@ def doubt_hedge(
     if volatility <= 2 * spans[SHORTEST_SPAN - 1 :].max(initial=left * (of_assets @ sizes)):
         return ()
     return (
-        "These holdings hedge each other more closely than the model can follow: it gives them "
-        "over twice the volatility that they have had, lately or in the whole sample. Fit one "
-        "model to the portfolio's own return, which is model.realised(returns).",
+        Note(
+            "These holdings hedge each other more closely than the model can follow: it gives them "
+            "over twice the volatility that they have had, lately or in the whole sample. Fit one "
+            "model to the portfolio's own return, which is model.realised(returns).",
+            "close hedge",
+        ),
     )
 
 

@@ -17,6 +17,7 @@ from lessonlib.portfolios import dcc
 from lessonlib.tails.protocol import for_each_asset
 from lessonlib.validation import Array, as_returns
 from lessonlib.validation.doubts import warn_of_doubts
+from lessonlib.validation.notes import Note
 from lessonlib.volatility.result import VolatilityFit
 
 MOST_DCC_ASSETS = 100
@@ -111,7 +112,7 @@ class DCCMoments:
     target: Array
     a: float
     b: float
-    problems: tuple[str, ...]
+    problems: tuple[Note, ...]
 
     @classmethod
     def estimated(cls, returns: pd.DataFrame, fit: Any) -> "DCCMoments":
@@ -131,7 +132,9 @@ class DCCMoments:
                 'DCC must invert it. Use more days or fewer assets, or method="ewma".'
             )
         a, b, converged = dcc.estimate(z, target)
-        problems = () if converged else ("The search for a and b did not reach a peak.",)
+        problems = (
+            () if converged else (Note("The search for a and b did not reach a peak.", "no peak"),)
+        )
         return cls(returns, margins, target, a, b, problems)
 
     @property

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -36,6 +35,7 @@ from lessonlib.validation import (
     as_table,
     check_count,
 )
+from lessonlib.validation.notes import Note, labelled, warn
 from lessonlib.volatility.models import GARCH
 
 T_MARGINS, ANY_VINE = GARCH(errors="t"), Vine()
@@ -171,26 +171,30 @@ class PortfolioFit(Simulating):
         return float(spread(self._worst_first)), spread(self._shocks.z) * self._tomorrow()[1]
 
     @cached_property
-    def _doubts(self) -> tuple[str, ...]:
+    def _doubts(self) -> tuple[Note, ...]:
         ranks = self._too_fine_for_ranks()
         if ranks or not self.vine.converged:  # then the cause has been named
             return ranks
         return doubt_hedge(self._returns, self._weights, self._spreads)
 
-    def _too_fine_for_ranks(self) -> tuple[str, ...]:
+    def _too_fine_for_ranks(self) -> tuple[Note, ...]:
         """Ranks move in steps, and a hedge with a near copy is finer than the steps."""
         weights = dict(zip(self.margins, self._weights, strict=True))
         return tuple(
-            f"{first}, {second}: The copula is at the limit of what ranks can tell apart, so the "
-            "risk of holding one against the other may be far too large. Use margins with a "
-            "formula, such as ll.GARCH(errors='t'), or model their difference as one series."
+            Note(
+                f"{first}, {second}: The copula is at the limit of what ranks can tell apart, so "
+                "the risk of holding one against the other may be far too large. Use margins with "
+                "a formula, such as ll.GARCH(errors='t'), or model their difference as one series.",
+                "limit of ranks",
+                assets=(first, second),
+            )
             for first, second, correlation in self._near_copies
             if weights[first] * weights[second] * correlation < 0
         )
 
     def _warned(self) -> PortfolioFit:
         for doubt in self._doubts:
-            warnings.warn(doubt, FitWarning, stacklevel=3)
+            warn(FitWarning, doubt)
         return self
 
     @property
@@ -203,7 +207,7 @@ class PortfolioFit(Simulating):
     def notes(self) -> tuple[str, ...]:
         """The notes of every margin and of the vine."""
         fits = self.margins.items()
-        own = (f"{name}: {note}" for name, fit in fits for note in getattr(fit, "notes", ()))
+        own = (labelled(name, note) for name, fit in fits for note in getattr(fit, "notes", ()))
         return (*own, *self.vine.notes, *self._doubts)
 
     def _tomorrow(self) -> Array:

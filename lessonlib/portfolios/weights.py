@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,8 @@ from scipy import linalg, optimize
 
 from lessonlib.portfolios.holdings import as_assets
 from lessonlib.portfolios.moments import check_each_asset
-from lessonlib.validation import Array, DataWarning, Sample, check_choice, check_level
+from lessonlib.validation import Array, Sample, check_choice, check_level
+from lessonlib.validation.notes import warn_of_data
 
 MEASURES = ("variance", "downside", "es")
 STIFF = 1e7  # a row of least squares this heavy holds as an equation, to about 1 / STIFF²
@@ -74,11 +74,10 @@ def least_risk(
         x = r - (r.mean(axis=0) if isinstance(below, str) else below / scale)
         weights = _least_downside(x, gaps, long_only)
     if (x @ weights).min() > -1e-7:
-        warnings.warn(
+        warn_of_data(
             "These weights had no risk at all in the sample. It is too short, or one asset is a "
             "copy or a mix of others. Use more days, or fewer assets.",
-            DataWarning,
-            stacklevel=2,
+            "no risk",
         )
     return pd.Series(weights / weights.sum() + 0.0, table.columns, name="weight")
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from scipy import special
 from lessonlib.distributions import StandardNormal
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import Array, FitWarning, Sample, as_returns, check_level
+from lessonlib.validation.notes import Note, reworded, warn
 
 # Half of all normal samples have a kurtosis just under 3, so their cubic turns back somewhere.
 # A turn beyond this z, which is passed once in 10,000 days, does no harm at the usual levels.
@@ -47,7 +47,7 @@ class CornishFisher:
         skewness, kurtosis = float(np.mean(squares * z)), float(np.mean(squares * squares))
         fit = CornishFisherFit(mu, sigma, skewness, kurtosis - 3)
         if not fit.monotone:
-            warnings.warn(fit._doubt, FitWarning, stacklevel=2)
+            warn(FitWarning, fit._doubt)
         return fit
 
 
@@ -99,11 +99,14 @@ class CornishFisherFit(Simulating):
         return self._rises(-REACH, REACH)
 
     @property
-    def _doubt(self) -> str:
-        return (
+    def _doubt(self) -> Note:
+        return Note(
             f"The Cornish-Fisher expansion is not monotone at a skewness of {self.skewness:.3g} "
             f"and an excess kurtosis of {self.excess_kurtosis:.3g}, so it is not a quantile "
-            "function. Do not trust its VaR or ES. Use ll.GPD(), or skew-t errors."
+            "function. Do not trust its VaR or ES. Use ll.GPD(), or skew-t errors.",
+            "not monotone",
+            skewness=self.skewness,
+            excess_kurtosis=self.excess_kurtosis,
         )
 
     @property
@@ -115,7 +118,9 @@ class CornishFisherFit(Simulating):
         z = float(special.ndtri(1 - check_level(level)))
         # The ES averages over lower z too: nearly all of its weight lies within 1 of this one.
         if z - 1 < -REACH and self.monotone and not self._rises(z - 1, 0):
-            warnings.warn(f"Near level {level}: {self._doubt}", FitWarning, stacklevel=3)
+            warn(
+                FitWarning, reworded(self._doubt, f"Near level {level}: {self._doubt}", level=level)
+            )
         return z
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:

@@ -22,8 +22,8 @@ from lessonlib.validation import (
     check_count,
     check_share,
     not_seeking_breaks,
-    topic_of,
 )
+from lessonlib.validation.notes import fault_of, reworded, warn, warn_of_fit
 
 
 def bootstrap_risk(
@@ -69,7 +69,8 @@ def bootstrap_risk(
         lost = f"{draws - len(rows)} of {draws} resamples could not be fitted"
         if len(rows) < draws / 2:
             raise ValueError(f"{lost}. {problem}")
-        warnings.warn(f"{lost}, so the interval may be too narrow. {problem}", FitWarning, 2)
+        text = f"{lost}, so the interval may be too narrow. {problem}"
+        warn_of_fit(text, "failed resamples", failed=draws - len(rows), draws=draws)
     shares = [(1 - confidence) / 2, (1 + confidence) / 2]
     lower, upper = np.quantile(rows, shares, axis=0, method="inverted_cdf")
     return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, ["var", "es"])
@@ -137,8 +138,8 @@ def compare_es(
             beyond = losses[losses > var]
             empirical = beyond.mean() if len(beyond) else np.nan
             rows.append((var, es, empirical, len(beyond), -values[day] > var))
-    for (kind, _), first in {topic_of(each): each.message for each in caught[::-1]}.items():
-        warnings.warn(f"In some windows: {first}", kind, stacklevel=2)
+    for (kind, _), first in {fault_of(each): each.message for each in caught[::-1]}.items():
+        warn(kind, reworded(first, f"In some windows: {first}"))
     columns = ["var", "es", "empirical_es", "violations", "next_violated"]
     table = pd.DataFrame(rows, index[window:], columns)
     if not table["violations"].any():

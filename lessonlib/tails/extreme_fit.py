@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -17,7 +16,8 @@ from lessonlib.diagnostics.result import HypothesisTest
 from lessonlib.summary import Summary, format_number
 from lessonlib.tails.extremes import ExtremeLikelihood, reduce, restore, where_it_drops
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import MOST_REFITS, Array, FitWarning, Seed, check_count, check_share
+from lessonlib.validation import MOST_REFITS, Array, Seed, check_count, check_share
+from lessonlib.validation.notes import Note, warn_of_fit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,7 +78,7 @@ class ExtremeFit(Simulating, ABC):
     def notes(self) -> tuple[str, ...]:
         """Why the fit is not to be trusted, if it is not."""
         flat = "The likelihood has no proper peak: there may be too few extremes, or many ties."
-        return () if self.converged else (flat,)
+        return () if self.converged else (Note(flat, "no peak"),)
 
     def _likelihood(self) -> tuple[ExtremeLikelihood, Array]:
         """On extremes standardised by this fit, so the peak is (shape, 0, 0)."""
@@ -194,7 +194,7 @@ class ExtremeFit(Simulating, ABC):
     def _has_no_mean(self) -> bool:
         if self.shape >= 1:
             message = f"The shape is {self.shape:.3g}. At 1 or more the ES is infinite."
-            warnings.warn(message, FitWarning, stacklevel=3)
+            warn_of_fit(message, "infinite ES", shape=self.shape)
         return self.shape >= 1
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
@@ -206,8 +206,3 @@ class ExtremeFit(Simulating, ABC):
         )
         returns[in_tail] = -self._loss(self._daily_y(p[in_tail]))
         return returns
-
-
-def warn_if_doubtful(fit: ExtremeFit) -> None:
-    if not fit.converged:
-        warnings.warn(f"Do not trust this fit. {fit.notes[0]}", FitWarning, stacklevel=3)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,13 +10,12 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from lessonlib.tails.extreme_fit import ExtremeFit, warn_if_doubtful
+from lessonlib.tails.extreme_fit import ExtremeFit
 from lessonlib.tails.extremes import ExtremeLikelihood, restore
 from lessonlib.validation import (
     DATED,
     MOST_DAYS_AHEAD,
     Array,
-    FitWarning,
     Sample,
     as_dates,
     as_returns,
@@ -26,6 +24,7 @@ from lessonlib.validation import (
     check_count,
     check_level,
 )
+from lessonlib.validation.notes import distrust, warn_of_fit
 
 FEWEST_BLOCKS = 10
 
@@ -66,7 +65,7 @@ class GEV:
         maxima, _ = as_varying(np.maximum.reduceat(-values, starts), "block maxima")
         dated = pd.Series(maxima, index[starts], name="worst loss")
         fit = _estimate(dated, values, (len(values) - starts[0]) / len(starts), self.method)
-        warn_if_doubtful(fit)
+        distrust(*fit.notes)
         return fit
 
     def _starts(self, days: int) -> np.ndarray:
@@ -166,11 +165,11 @@ class GEVFit(ExtremeFit):
     def value_at_risk(self, level: float = 0.99) -> float:
         """One day's VaR: location + scale ((-n ln level) ** -shape - 1) / shape."""
         if len(self._extremes) * check_level(level) ** self.block_length < 0.5:
-            warnings.warn(
+            warn_of_fit(
                 f"Level {level} lies below every block's maximum, where the GEV says little. "
                 "Use shorter blocks or a higher level.",
-                FitWarning,
-                stacklevel=2,
+                "level below the maxima",
+                level=level,
             )
         return float(self._loss(self._daily_y(1 - level)))
 

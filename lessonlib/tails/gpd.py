@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 import numbers
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lessonlib.tails.extreme_fit import ExtremeFit, warn_if_doubtful
+from lessonlib.tails.extreme_fit import ExtremeFit
 from lessonlib.tails.extremes import ExtremeLikelihood
 from lessonlib.tails.two_tails import TwoTailedGPD
-from lessonlib.validation import Array, DataWarning, Sample, as_returns, check_level, check_share
+from lessonlib.validation import Array, Sample, as_returns, check_level, check_share
+from lessonlib.validation.notes import distrust, warn_of_data
 
 FEWEST_PEAKS = 20
 WIDEST_TAIL = 1 / 3  # a named threshold that leaves more is likely to be in the wrong units
@@ -78,9 +78,9 @@ class GPD:
             )
         if self.threshold is not None and beyond.mean() > WIDEST_TAIL:
             message = f"{beyond.mean():.0%} of the days are in the tail, which is too many. {cure}"
-            warnings.warn(message, DataWarning, stacklevel=2)
+            warn_of_data(message, "wide tail", share=beyond.mean())
         fit = _estimate(pd.Series(-values[beyond], index[beyond], name="loss"), threshold, values)
-        warn_if_doubtful(fit)
+        distrust(*fit.notes)
         return fit
 
 

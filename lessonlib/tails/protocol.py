@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from lessonlib.validation import Array
+from lessonlib.validation.notes import labelled, warn
 
 
 class MissingMethodError(ValueError):
@@ -95,5 +96,5 @@ def for_each_asset(table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) ->
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
         for warning in caught:
-            warnings.warn(f"{name}: {warning.message}", warning.category, stacklevel=4)
+            warn(warning.category, labelled(name, warning.message))
     return fits

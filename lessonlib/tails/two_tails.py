@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -18,6 +17,7 @@ from lessonlib.tails.extremes import restore
 from lessonlib.tails.protocol import for_each_asset
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import Array, FitWarning, Sample, as_returns, not_seeking_breaks
+from lessonlib.validation.notes import Note, labelled, warn
 
 KNOTS = 101  # of the middle, which is straight between them
 GAINS = "The gains, as a short position's losses"
@@ -49,7 +49,7 @@ class TwoTailedGPD:
         joins = np.mean(values < low), np.mean(values <= high)
         fit = TwoTailedFit(losses, gains, knots, np.interp(smooth, smooth[[0, -1]], joins))
         for doubt in fit._doubts:
-            warnings.warn(doubt, FitWarning, stacklevel=2)
+            warn(FitWarning, doubt)
         return fit
 
 
@@ -93,10 +93,15 @@ class TwoTailedFit(Simulating):
         return pd.Series(params, name="estimate")
 
     @property
-    def _doubts(self) -> tuple[str, ...]:
+    def _doubts(self) -> tuple[Note, ...]:
         return tuple(
-            f"The {side} tail has a shape of {fit.shape:.3g}. At 1 or more the ES is infinite, "
-            "whatever a simulation gives. Use more data or a larger tail."
+            Note(
+                f"The {side} tail has a shape of {fit.shape:.3g}. At 1 or more the ES is infinite, "
+                "whatever a simulation gives. Use more data or a larger tail.",
+                "infinite ES",
+                shape=fit.shape,
+                side=side,
+            )
             for side, fit in self._sides.items()
             if fit.shape >= 1
         )
@@ -109,7 +114,7 @@ class TwoTailedFit(Simulating):
     @property
     def notes(self) -> tuple[str, ...]:
         """Problems with either tail, in words."""
-        gains = (f"{GAINS}: {note}" for note in self.gains.notes)
+        gains = (labelled(GAINS, note) for note in self.gains.notes)
         return (*self.losses.notes, *gains, *self._doubts)
 
     def summary(self) -> Summary:

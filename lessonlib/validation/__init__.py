@@ -15,8 +15,9 @@ from lessonlib.validation.arguments import (
     check_size,
 )
 from lessonlib.validation.dates import DATED, as_dates, check_dates, check_time_zones, name_row
-from lessonlib.validation.doubts import not_seeking_breaks, thin_trading, topic_of, warn_of_breaks
-from lessonlib.validation.kinds import Array, DataWarning, FitWarning, Flags, Sample, Seed
+from lessonlib.validation.doubts import not_seeking_breaks, thin_trading, warn_of_breaks
+from lessonlib.validation.kinds import Array, Flags, Sample, Seed
+from lessonlib.validation.notes import DataWarning, FitWarning
 from lessonlib.validation.samples import as_numbers, as_returns, as_sequence, as_table, as_varying
 
 __all__ = [
@@ -50,6 +51,5 @@ __all__ = [
     "name_row",
     "not_seeking_breaks",
     "thin_trading",
-    "topic_of",
     "warn_of_breaks",
 ]

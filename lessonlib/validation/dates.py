@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from lessonlib.validation.kinds import DataWarning
+from lessonlib.validation.notes import warn_of_data
 
 DATED = (pd.DatetimeIndex, pd.PeriodIndex)
 LIKE_A_DATE = re.compile(
@@ -69,11 +69,11 @@ def as_dates(index: pd.Index) -> pd.Index:
         readings.append(reading)
     if readings:
         return next((each for each in readings if each.is_monotonic_decreasing), readings[0])
-    warnings.warn(
+    warn_of_data(
         f"Labels such as {example!r} look like dates but cannot all be read, so the rows are taken "
         "to run oldest first. Check that, or read the file with ll.read_prices.",
-        DataWarning,
-        stacklevel=2,
+        "unread dates",
+        example=example,
     )
     return index
 

@@ -1,8 +1,6 @@
 """Returns that can be used, but would give a misleading risk: stale, thin or broken."""
 
 import math
-import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -11,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lessonlib.validation.dates import DATED, as_dates, name_row
-from lessonlib.validation.kinds import Array, DataWarning
+from lessonlib.validation.kinds import Array
+from lessonlib.validation.notes import DataWarning, Note, warn, warn_of_data
 
 STALE_DAYS = 10  # two trading weeks without a move
 RECENT_DAYS = 250
@@ -27,29 +26,33 @@ _seeking_breaks = ContextVar("seeking breaks", default=True)
 def warn_of_doubts(returns: Array, index: pd.Index) -> None:
     if np.count_nonzero(returns == 0) >= STALE_DAYS:
         rounded = np.array_equal(returns, returns.round())  # then a zero need not be an idle day
-        if doubt := _stale(returns, index) or ("" if rounded else thin_trading(returns, 0.0)):
-            warnings.warn(doubt, DataWarning, stacklevel=4)
+        if doubt := _stale(returns, index) or (None if rounded else thin_trading(returns, 0.0)):
+            warn(DataWarning, doubt)
     if _seeking_breaks.get():
-        warn_of_breaks(returns, index, stacklevel=5)
+        warn_of_breaks(returns, index)
 
 
-def _stale(returns: Array, index: pd.Index) -> str:
+def _stale(returns: Array, index: pd.Index) -> Note | None:
     moves = np.concatenate(([-1], np.flatnonzero(returns), [len(returns)]))
     runs = np.diff(moves) - 1
     if runs[-1] >= STALE_DAYS:
-        where = f"The last {runs[-1]} returns are zero"
+        days, first = int(runs[-1]), index[-runs[-1]]
+        where = f"The last {days} returns are zero"
     elif runs.max() >= 2 * STALE_DAYS:  # further back, a short run does less harm
-        first = name_row(index[moves[runs.argmax()] + 1])
-        where = f"{runs.max()} returns in a row are zero, from {first}"
+        days, first = int(runs.max()), index[moves[runs.argmax()] + 1]
+        where = f"{days} returns in a row are zero, from {name_row(first)}"
     else:
-        return ""
-    return (
+        return None
+    return Note(
         f"{where}. The price is stale or trading was suspended, which makes the risk look too "
-        "small. Remove those days."
+        "small. Remove those days.",
+        "stale prices",
+        days=days,
+        first=first,
     )
 
 
-def thin_trading(returns: Array, still: float | None = None) -> str:
+def thin_trading(returns: Array, still: float | None = None) -> Note | None:
     """What to say if well over a quarter of the returns, or of the last year's, equal ``still``.
 
     By default that is the value which repeats, since taking off a mean moves the zeros.
@@ -57,23 +60,21 @@ def thin_trading(returns: Array, still: float | None = None) -> str:
     if still is None:
         repeats = returns[1:] == returns[:-1]
         if np.count_nonzero(repeats) < 5:
-            return ""
+            return None
         tied = np.sort(returns[1:][repeats])
         still = tied[len(tied) // 2]
     for part, which in ((returns, "the"), (returns[-RECENT_DAYS:], "the last")):
         count, days = np.count_nonzero(part == still), len(part)
         if count > days / 4 + 1.75 * math.sqrt(days):  # a short sample needs more proof
-            return (
+            return Note(
                 f"This looks like thin trading: {count / days:.0%} of {which} {days} returns are "
                 f"{'equal' if still else 'zero'}, so the price is often stale. Use weekly returns "
-                "or only the days with trades. Of the daily models, ll.Historical() suffers least."
+                "or only the days with trades. Of the daily models, ll.Historical() suffers least.",
+                "thin trading",
+                share=count / days,
+                days=days,
             )
-    return ""
-
-
-def topic_of(caught: warnings.WarningMessage) -> tuple[type[Warning], str]:
-    """Its class, and its last sentence without figures: alike in every window with that fault."""
-    return caught.category, re.sub(r"[^a-z]", "", str(caught.message).rpartition(". ")[2])
+    return None
 
 
 @contextmanager
@@ -86,16 +87,29 @@ def not_seeking_breaks() -> Iterator[None]:
         _seeking_breaks.reset(token)
 
 
-def warn_of_breaks(returns: Array, index: pd.Index, of: str = "", stacklevel: int = 3) -> None:
-    """Name each move that is more like a split or a wrong price than like a crash."""
+def warn_of_breaks(returns: Array, index: pd.Index, of: str = "") -> None:
+    if found := find_breaks(returns, index):
+        named = [f"{name_row(index[day])} has {returns[day]:.3g}, {found[day]}" for day in found]
+        more = f"; and {len(found) - 5} more" if len(found) > 5 else ""
+        warn_of_data(
+            f"The returns{of} have a break: {'; '.join(named[:5])}{more}. It distorts the risk. "
+            "Unless the move was real, repair the prices with ll.clean_prices, or use adjusted "
+            "ones.",
+            "break",
+            days=[index[day] for day in found],
+        )
+
+
+def find_breaks(returns: Array, index: pd.Index) -> dict[int, str]:
+    """The position and cause of each move that is more like a split or wrong price than a crash."""
     sizes = np.abs(returns)
     largest = sizes.max()
     if largest < SMALLEST_BREAK:
-        return
+        return {}
     in_percent = np.minimum(sizes, 0.3).sum() > LARGEST_USUAL * np.count_nonzero(sizes != 0)
     unit = 100 if in_percent else 1
     if largest < SMALLEST_BREAK * unit:
-        return
+        return {}
     dated = isinstance(as_dates(index), DATED)
     # A break stands alone, so only the largest few need a look.
     days = np.sort(np.argsort(sizes)[-20:])
@@ -103,20 +117,11 @@ def warn_of_breaks(returns: Array, index: pd.Index, of: str = "", stacklevel: in
     if in_percent and not dated:  # mostly standardised or simulated, so only a clear split counts
         falls = [day for day in days if returns[day] < -45]
         days = np.array([day for day in falls if _nearest(returns[day] / unit)[1] < 0.06], int)
-    found = [
-        f"{name_row(index[day])} has {returns[day]:.3g}, {cause}"
+    return {
+        int(day): cause
         for day in days[sizes[days] >= SMALLEST_BREAK * unit]
         if (cause := _cause(returns / unit, day, reach, dated))
-    ]
-    if found:
-        more = f"; and {len(found) - 5} more" if len(found) > 5 else ""
-        warnings.warn(
-            f"The returns{of} have a break: {'; '.join(found[:5])}{more}. It distorts the risk. "
-            "Unless the move was real, repair the prices with ll.clean_prices, or use adjusted "
-            "ones.",
-            DataWarning,
-            stacklevel=stacklevel,
-        )
+    }
 
 
 def _usual(sizes: Array, day: int) -> float:

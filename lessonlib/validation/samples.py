@@ -1,13 +1,12 @@
 """From whatever a caller passes to checked arrays and tables."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from lessonlib.validation.dates import DATED, as_dates, check_dates, name_row
 from lessonlib.validation.doubts import warn_of_doubts
-from lessonlib.validation.kinds import Array, DataWarning, Sample
+from lessonlib.validation.kinds import Array, Sample
+from lessonlib.validation.notes import warn_of_data
 
 
 def as_numbers(data: Sample, what: str = "values", least: int = 1) -> tuple[Array, pd.Index]:
@@ -90,10 +89,8 @@ def as_returns(data: Sample, least: int = 2) -> tuple[Array, pd.Index]:
                 "These look like prices, not returns: all are positive and each is close to the "
                 "last. Pass ll.log_returns(prices) or ll.simple_returns(prices)."
             )
-        warnings.warn(
-            "Every return is positive. If these are price ratios, subtract 1.",
-            DataWarning,
-            stacklevel=3,
+        warn_of_data(
+            "Every return is positive. If these are price ratios, subtract 1.", "price ratios"
         )
     warn_of_doubts(values, index)
     return values, index
@@ -107,10 +104,9 @@ def as_sequence(data: Sample, least: int = 2) -> Array:
         return values
     if dates.is_monotonic_decreasing:
         return values[::-1]
-    warnings.warn(
+    warn_of_data(
         "The values are not in date order, and this result depends on their order. Sort them by "
         "date, or pass .to_numpy() if you shuffled them on purpose.",
-        DataWarning,
-        stacklevel=4,
+        "date order",
     )
     return values

@@ -1,12 +1,12 @@
 """From a user's returns to a checked result: validate, scale, search, and judge the outcome."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lessonlib.validation import Array, FitWarning, Sample, as_returns, name_row, thin_trading
+from lessonlib.validation import Array, Sample, as_returns, name_row, thin_trading
+from lessonlib.validation.notes import Note, distrust, reworded
 from lessonlib.volatility.layers import Layers
 from lessonlib.volatility.likelihood import Likelihood
 from lessonlib.volatility.multistart import maximise
@@ -22,7 +22,7 @@ class Outcome(NamedTuple):
     point: Likelihood
     dates: pd.Index
     estimated: bool
-    problems: tuple[str, ...]
+    problems: tuple[Note, ...]
 
 
 def fewest_days(layers: Layers) -> int:
@@ -58,19 +58,28 @@ def estimate(layers: Layers, returns: Sample, previous: Array | None = None) -> 
     found = maximise(units.layers, units.returns, start)
     _check_variances(found.point, dates)
     point = Likelihood(layers, units.restore(found.point.params), values)
-    problems = [] if found.converged else ["The search did not reach a peak of the likelihood."]
+    problems = (
+        []
+        if found.converged
+        else [Note("The search did not reach a peak of the likelihood.", "no peak")]
+    )
     if not layers.variance.stationary and previous is None:
         problems += _never_moved(found.point)
     if layers.family.shape_names and (thin := thin_trading(values)):
-        problems.append(f"{thin} The shape of the errors is fitted to the days without a trade.")
+        harm = "The shape of the errors is fitted to the days without a trade."
+        problems.append(reworded(thin, f"{thin} {harm}"))
     return _judged(point, dates, True, problems)
 
 
-def _never_moved(point: Likelihood) -> list[str]:
+def _never_moved(point: Likelihood) -> list[Note]:
     start, scores = point.layers.variance.starts[0], point.scores()
     return [
-        f"A small change in {name} changes nothing, so it was not estimated. Give it a default "
-        "in the rule instead of a start, and compare several values."
+        Note(
+            f"A small change in {name} changes nothing, so it was not estimated. Give it a default "
+            "in the rule instead of a start, and compare several values.",
+            "idle parameter",
+            parameter=name,
+        )
         for name, value, score in zip(point.layers.names, point.params, scores, strict=True)
         if value == start.get(name) and np.count_nonzero(np.abs(score) > 1e-6) < 3
     ]
@@ -93,28 +102,39 @@ def _check_variances(point: Likelihood, dates: pd.Index) -> None:
     )
 
 
-def _judged(point: Likelihood, dates: pd.Index, estimated: bool, problems: list[str]) -> Outcome:
+def _judged(point: Likelihood, dates: pd.Index, estimated: bool, problems: list[Note]) -> Outcome:
     if not point.layers.mean.is_stable(point.mean_params):
-        problems.append("The ARMA part is not stationary or not invertible.")
+        problems.append(Note("The ARMA part is not stationary or not invertible.", "unstable mean"))
     with np.errstate(all="ignore"):
         usual = np.sqrt(point.path.mean_square)
         ratio, calmest = point.path.volatility[-1] / usual, point.path.volatility[:-1].argmin()
     collapses = point.path.volatility[calmest] < COLLAPSED * usual
     if collapses and point.layers.push_names and point.returns[calmest] != 0:
         problems.append(
-            f"The regressors take the variance almost to zero on {name_row(dates[calmest])}, and "
-            "that day decides the estimates. Try ll.EGARCH, or a longer sample."
+            Note(
+                f"The regressors take the variance almost to zero on {name_row(dates[calmest])}, "
+                "and that day decides the estimates. Try ll.EGARCH, or a longer sample.",
+                "regressors cancel variance",
+                day=dates[calmest],
+            )
         )
     if collapses and point.returns[calmest] == 0:
         problems.append(
-            f"The volatility collapses on unchanged prices around {name_row(dates[calmest])}, and "
-            "those days decide the estimates. Remove them."
+            Note(
+                f"The volatility collapses on unchanged prices around {name_row(dates[calmest])}, "
+                "and those days decide the estimates. Remove them.",
+                "collapsed volatility",
+                day=dates[calmest],
+            )
         )
     if not PLAUSIBLE_VOLATILITY[0] < ratio < PLAUSIBLE_VOLATILITY[1]:
         problems.append(
-            f"Tomorrow's volatility is {ratio:.2g} times the sample's. Look for stale or wrong "
-            "prices near the end, or try a longer sample or a simpler model."
+            Note(
+                f"Tomorrow's volatility is {ratio:.2g} times the sample's. Look for stale or wrong "
+                "prices near the end, or try a longer sample or a simpler model.",
+                "implausible volatility",
+                ratio=ratio,
+            )
         )
-    if problems:
-        warnings.warn(f"Do not trust this fit. {' '.join(problems)}", FitWarning, stacklevel=4)
+    distrust(*problems)
     return Outcome(point, dates, estimated, tuple(problems))

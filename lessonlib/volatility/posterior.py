@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +12,8 @@ import pandas as pd
 from scipy import fft, special
 
 from lessonlib.summary import Summary
-from lessonlib.validation import Array, FitWarning, Seed, check_count, check_share
+from lessonlib.validation import Array, Seed, check_count, check_share
+from lessonlib.validation.notes import warn_of_fit
 from lessonlib.volatility.metropolis import Chain, Target, run_chain
 from lessonlib.volatility.result import VolatilityFit
 
@@ -39,11 +39,12 @@ class Plan:
         with np.errstate(all="ignore"):  # a proposal may overflow; it is then refused
             posterior = Posterior(fit, tuple(run_chain(target, *n, each) for n, each in pairs))
         if not posterior.converged:
-            warnings.warn(
+            warn_of_fit(
                 f"The chains disagree: R-hat is {posterior.r_hat.max():.2f} for "
                 f"{posterior.r_hat.idxmax()}. Raise burn and draws, or try a simpler model.",
-                FitWarning,
-                stacklevel=3,
+                "chains disagree",
+                r_hat=posterior.r_hat.max(),
+                parameter=posterior.r_hat.idxmax(),
             )
         return posterior
 

@@ -1,7 +1,6 @@
 """Outside series in the mean and the variance, lined up with the returns by date."""
 
 import hashlib
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from lessonlib.validation import Array, DataWarning, as_dates, check_time_zones, name_row
+from lessonlib.validation.notes import Note, warn, warn_of_data
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class Rows:
     values: Array
     days: int
     lag: int
-    doubt: str = ""  # about which days the later rows are for
+    doubt: Note | None = None  # about which days the later rows are for
 
     @property
     def sample(self) -> Array:
@@ -43,15 +43,15 @@ class Rows:
                 "for the coming trading days, or use regressor_lag=1."
             )
         if self.doubt:
-            warnings.warn(self.doubt, DataWarning, stacklevel=5)
+            warn(DataWarning, self.doubt)
         if len(known) == days:
             return known
-        warnings.warn(
+        warn_of_data(
             f"The regressors are known only {self.lag} day(s) ahead. After that each is taken to "
             "drift back to its mean, with no surprises, so the risk may be too small. For a path "
             "of your own, shift the table, add rows for the coming days and use regressor_lag=0.",
-            DataWarning,
-            stacklevel=4,
+            "unknown regressors",
+            days=self.lag,
         )
         mean = self.values.mean(axis=0)
         gaps = self.values - mean
@@ -155,9 +155,9 @@ class Regressors:
         if (np.diff(places) <= 0).any():
             raise ValueError("The returns and the regressors must have their labels in one order.")
 
-    def _coming_days(self, dates: pd.Index, places: Any) -> tuple[Any, str]:
+    def _coming_days(self, dates: pd.Index, places: Any) -> tuple[Any, Note | None]:
         """The rows after the sample, up to the first gap; and any doubt that they are its days."""
-        rows, doubt = np.arange(places[0], len(self.dates)), ""
+        rows, doubt = np.arange(places[0], len(self.dates)), None
         if isinstance(dates, pd.DatetimeIndex):  # a table may have weekends that the market has not
             weekdays = pd.DatetimeIndex(self.dates).day_of_week.to_numpy()
             rows = rows[np.isin(weekdays[rows], weekdays[places])]
@@ -167,10 +167,13 @@ class Regressors:
             waits = np.diff(self.dates.values[np.append(places, later)])
             usable &= waits[len(places) - 1 :] <= 3 * waits[: len(places) - 1].max(initial=0)
         if len(rows) - len(later) > len(places):
-            doubt = (
+            extra = self.dates[np.setdiff1d(rows, places)[0]]
+            doubt = Note(
                 "With regressor_lag=0 the row after the last return is taken to be the next "
                 "trading day's. But the regressors also have rows for days with no return, such "
-                f"as {name_row(self.dates[np.setdiff1d(rows, places)[0]])}. Remove such rows."
+                f"as {name_row(extra)}. Remove such rows.",
+                "extra regressor rows",
+                day=extra,
             )
         return later[np.logical_and.accumulate(usable)], doubt
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,7 +18,6 @@ from lessonlib.summary import Summary, format_number
 from lessonlib.validation import (
     MOST_DAYS_AHEAD,
     Array,
-    FitWarning,
     Sample,
     Seed,
     as_numbers,
@@ -27,6 +25,7 @@ from lessonlib.validation import (
     check_count,
     check_paths,
 )
+from lessonlib.validation.notes import Note, warn_of_fit
 from lessonlib.volatility import estimation, uncertainty
 from lessonlib.volatility.forecasts import Simulated, forecaster
 from lessonlib.volatility.likelihood import Likelihood, differences
@@ -78,7 +77,7 @@ class VolatilityFit:
     @property
     def notes(self) -> tuple[str, ...]:
         """Problems, and each constraint that binds, in words."""
-        limits = [f"On a boundary: {words}." for words in self._binding()[0]]
+        limits = [Note(f"On a boundary: {words}.", "boundary") for words in self._binding()[0]]
         return (*self._problems, *limits, *self._safeguards())
 
     def _safeguards(self) -> list[str]:
@@ -203,11 +202,10 @@ class VolatilityFit:
         point = self._unit_point()
         covariance = uncertainty.covariance(point, kind, gradients)
         if covariance is None:
-            warnings.warn(
+            warn_of_fit(
                 "The likelihood is flat in some direction, so standard errors are not defined. "
                 "Try a simpler model.",
-                FitWarning,
-                stacklevel=2,
+                "flat likelihood",
             )
             return pd.Series(np.nan, layers.reported, name=name)
         steps = 1e-4 * np.maximum(np.abs(point.params), 1e-3)

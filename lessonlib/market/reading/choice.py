@@ -186,9 +186,11 @@ def _other_assets(
         ):
             found.append(each)
     if found and bare:
-        record.doubts.append(
+        record.doubt(
             f"Beside {bare[0]}, these move like prices of their own and were taken too: "
-            f"{', '.join(map(str, found))}. To leave them out, pass column={bare[0].heading!r}."
+            f"{', '.join(map(str, found))}. To leave them out, pass column={bare[0].heading!r}.",
+            "columns taken",
+            columns=list(map(str, found)),
         )
     return found
 
@@ -236,12 +238,12 @@ def _no_prices(
         return []
     best = min(ranks[each] for each in kept)
     doubted = {each: reason for each, reason in doubted.items() if each not in shown}
-    for reasons, told in ((shown, record.notes), (doubted, record.doubts)):
-        told += [
-            f"Left out {each}: it {reason}. To take it, name it in column=."
-            for each, reason in reasons.items()
-            if ranks[each] <= best
-        ]
+    for each, reason in (shown | doubted).items():
+        text = f"Left out {each}: it {reason}. To take it, name it in column=."
+        if ranks[each] <= best and each in shown:
+            record.notes.append(text)
+        elif ranks[each] <= best:
+            record.doubt(text, "column left out", column=str(each))
     return [*shown, *doubted]
 
 
@@ -296,9 +298,11 @@ def _closes_of_bars(columns: list[Column], sample: Sample, record: Record) -> li
         at += 1 if close is None else 4
         if close is not None:
             closes.append(four[close])
-            record.doubts.append(
+            record.doubt(
                 f"{', '.join(map(str, four))} behave as one asset's open, high, low and close, so "
-                f"{four[close]} was taken as the close. To take others, name them in column=."
+                f"{four[close]} was taken as the close. To take others, name them in column=.",
+                "guessed close",
+                column=str(four[close]),
             )
     return closes
 
@@ -399,8 +403,10 @@ def names_for(chosen: list[Column], stem: str, record: Record) -> list[str]:
         names = [str(each) for each in chosen]
     twice = [name for name, count in Counter(names).items() if count > 1]
     if twice and len({each.dated_by for each in chosen}) < len(chosen):
-        record.doubts.append(
+        record.doubt(
             f"Several columns are headed {twice[0]!r}, so each was given a number. Check that "
-            "they are different assets."
+            "they are different assets.",
+            "repeated heading",
+            heading=twice[0],
         )
     return [f"{name} {at}" if name in twice else name for at, name in enumerate(names, 1)]

@@ -10,11 +10,12 @@ from lessonlib.market.reading.files import holds_returns, read_sources
 from lessonlib.market.reading.sources import Paths, sources_of
 from lessonlib.market.returns import simple_returns
 from lessonlib.validation import name_row
+from lessonlib.validation.notes import Note
 
 LOG_RETURNS = re.compile(r"(?<![a-z])(log|ln)[\W_]*ret|returns?[\W_]*(log|ln)\b", re.IGNORECASE)
 
 
-def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[str], bool]:
+def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[Note], bool]:
     """The prices, the reader's doubts, and whether the files held returns. It gives no warning."""
     kinds = {
         bool(each.options.units) or holds_returns(each.path, **vars(each.options))
@@ -24,7 +25,7 @@ def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[str]
         raise ValueError("Some of the files hold prices and some returns. Give only one kind.")
     from_returns = kinds.pop()
     table, record = read_sources(sources_of(path, returns=from_returns, **options))
-    notes = record.notes + record.doubts
+    notes = [*record.notes, *map(str, record.doubts)]
     if from_returns:
         logs = [name for name in table if LOG_RETURNS.search(str(name))]
         table[logs] = np.expm1(table[logs])
@@ -53,7 +54,7 @@ def _compounded(returns: pd.DataFrame) -> pd.DataFrame:
     return 100 * (1 + pd.concat([start, returns])).cumprod()
 
 
-def doubts_about(prices: pd.DataFrame) -> list[str]:
+def doubts_about(prices: pd.DataFrame) -> list[Note]:
     """Why these prices may not be what they are taken for: daily, and of different assets."""
     doubts = []
     if isinstance(prices.index, pd.DatetimeIndex):
@@ -61,10 +62,16 @@ def doubts_about(prices: pd.DataFrame) -> list[str]:
         step = steps.clip(upper=10 * steps.median()).mean()  # a gap is a finding of its own
         if not 0.9 < step < 1.8:  # five days a week make 1.4
             apart = f"{round(step, int(step < 5)):g} days" if step > 1 else f"{24 * step:.2g} hours"
-            doubts.append(f'The rows are about {apart} apart, so a "day" here is that long.')
+            text = f'The rows are about {apart} apart, so a "day" here is that long.'
+            doubts.append(Note(text, "not daily", days=step))
     for one, other in np.argwhere(np.triu(simple_returns(prices).corr(), 1) > 0.999)[:1]:
         doubts.append(
-            f"Two columns move almost as one: {prices.columns[one]} and {prices.columns[other]}. "
-            f"If they are quotes of one asset, choose one, as with column={prices.columns[one]!r}."
+            Note(
+                f"Two columns move almost as one: {prices.columns[one]} and "
+                f"{prices.columns[other]}. If they are quotes of one asset, choose one, as with "
+                f"column={prices.columns[one]!r}.",
+                "twin columns",
+                columns=list(prices.columns[[one, other]]),
+            )
         )
     return doubts

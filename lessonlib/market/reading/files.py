@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from lessonlib.market.reading.record import NoColumnError, NotPricesError, Recor
 from lessonlib.market.reading.sources import Paths, Source, sources_of
 from lessonlib.market.reading.units import look_like_returns
 from lessonlib.validation import DataWarning
+from lessonlib.validation.notes import labelled, warn
 
 Choice = str | Mapping[str, str] | None
 Names = str | Sequence[str] | Mapping[str, Any] | None
@@ -106,9 +106,10 @@ def read_sources(sources: list[Source]) -> tuple[pd.DataFrame, Record]:
 
 def _announced(table: pd.DataFrame, whole: Record) -> Any:
     for doubt in whole.doubts:
-        warnings.warn(doubt, DataWarning, stacklevel=3)
+        warn(DataWarning, doubt)
     result = table.iloc[:, 0] if table.shape[1] == 1 else table
-    result.attrs = {"notes": whole.notes + whole.doubts, "days without volume": whole.idle}
+    notes = [*whole.notes, *map(str, whole.doubts)]  # plain, so that a saved table opens anywhere
+    result.attrs = {"notes": notes, "days without volume": whole.idle}
     return result
 
 
@@ -121,13 +122,13 @@ def _read(source: Source, whole: Record, to_join: bool) -> pd.DataFrame:
         if to_join and not isinstance(prices.index, pd.DatetimeIndex):
             raise ValueError("It has no dates, so it cannot be joined to other files. Add them.")
         if to_join and not prices.index.is_unique:
-            record.doubts = [doubt for doubt in record.doubts if "were kept" not in doubt]
+            record.doubts = [doubt for doubt in record.doubts if doubt.topic != "duplicate dates"]
             prices = without_repeats(prices, "It", record)
     except ValueError as error:
         kind = type(error) if isinstance(error, NotPricesError | NoColumnError) else ValueError
         raise kind(f"{source.name}: {error}") from None
     whole.notes += [f"{source.name}: {note}" for note in record.notes]
-    whole.doubts += [f"{source.name}: {doubt}" for doubt in record.doubts]
+    whole.doubts += [labelled(source.name, doubt) for doubt in record.doubts]
     return prices
 
 
@@ -154,7 +155,7 @@ def _joined(tables: list[pd.DataFrame], sources: list[Source], whole: Record) ->
     ]
     joined = f"The files were joined on their {len(prices):,} common dates"
     if lost:
-        whole.doubts.append(f"{joined}. Dates lost: {', '.join(lost)}.")
+        whole.doubt(f"{joined}. Dates lost: {', '.join(lost)}.", "dates lost", kept=len(prices))
     else:
         whole.notes.append(f"{joined}, and none was lost.")
     return prices

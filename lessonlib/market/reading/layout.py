@@ -84,9 +84,11 @@ def _first_table(body: Grid, headings: Any, main: int, read: dates.Reader, recor
     for row in np.flatnonzero(rows[:-1, last] == headings[last]):
         date = rows[row + 1, main]
         if not read(rows[row, main]) and (date == rows[0, main] or not read(date)):
-            record.doubts.append(
+            record.doubt(
                 f"Another table begins at line {body.lines[row]}, and only the first was read. "
-                "To read another, save it as a file of its own."
+                "To read another, save it as a file of its own.",
+                "second table",
+                line=body.lines[row],
             )
             return body.part(slice(row))
     return body
@@ -135,9 +137,10 @@ def _date_columns(rows: Any, record: Record) -> Dates:
         return {}
     main = max(scores, key=scores.__getitem__)
     if not scores[main][1]:
-        record.doubts.append(
+        record.doubt(
             "The first column has no heading that says so, but its numbers run like dates and "
-            "were read as such. Check them, and head the column 'Date'."
+            "were read as such. Check them, and head the column 'Date'.",
+            "guessed dates",
         )
     return {at: readers[at] for at in (main, *filter(runs.get, runs))}
 

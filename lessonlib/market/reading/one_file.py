@@ -82,9 +82,10 @@ def _decode_crsp(table: Table, record: Record) -> None:
 
 
 def _numbered(rows: Grid, record: Record) -> pd.Index:
-    record.doubts.append(
+    record.doubt(
         "It has no dates, so the rows were numbered and taken as oldest first. If the newest is "
-        "first, turn them round or add a column of dates."
+        "first, turn them round or add a column of dates.",
+        "no dates",
     )
     return pd.RangeIndex(len(rows.lines))
 
@@ -146,7 +147,9 @@ def _rows_to_read(table: Table, own: list[Column], dated: Any, record: Record) -
     ends_the_file = keep[-1] == len(dated) - 1 and body.last_length == own[-1].position + 1
     if body.delimiter and ends_the_file and len(keep) > 1 and filled[:-1].all():
         line = body.lines[keep[-1]]
-        record.doubts.append(f"Line {line} stops short, so its price may be cut off.")
+        record.doubt(
+            f"Line {line} stops short, so its price may be cut off.", "short line", line=line
+        )
     return keep
 
 
@@ -164,8 +167,10 @@ def _account_for_undated(undated: Grid, chosen: list[Column], at: int, record: R
                 "remove the row."
             )
         if has_price:
-            record.doubts.append(
-                f"Line {line}, {date[:40]!r}, has a number but no date, and was skipped."
+            record.doubt(
+                f"Line {line}, {date[:40]!r}, has a number but no date, and was skipped.",
+                "undated number",
+                line=line,
             )
     record.skipped(undated.lines, "with no date")
 
@@ -210,17 +215,22 @@ def _in_order(prices: pd.DataFrame, lines: Any, record: Record) -> pd.DataFrame:
     direction = -1 if steps.sum() < 0 else 1
     if (steps == -direction).any():
         line = lines[int(np.argmax(steps == -direction)) + 1]
-        record.doubts.append(
+        record.doubt(
             f"The rows were out of date order, first at line {line}, and were sorted. Check the "
-            "dates there."
+            "dates there.",
+            "date order",
+            line=line,
         )
     elif direction < 0:
         record.notes.append("The newest row was first; the oldest is first now.")
     if not prices.index.is_unique:
         repeats = prices.index[prices.index.duplicated()]
-        record.doubts.append(
+        record.doubt(
             f"{len(repeats)} duplicate date(s), first {name_row(repeats.min())}, were kept. See "
-            "ll.check_prices."
+            "ll.check_prices.",
+            "duplicate dates",
+            count=len(repeats),
+            first=repeats.min(),
         )
     return prices.iloc[::direction].sort_index(kind="stable")
 
@@ -236,8 +246,10 @@ def without_repeats(prices: pd.DataFrame, what: str, record: Record) -> pd.DataF
             f"{what} has a duplicate date with different prices, {day}. Keep one of them."
         )
     if len(distinct) < len(prices):
-        record.doubts.append(
-            f"{what}: dropped {len(prices) - len(distinct)} exact duplicate row(s)."
+        record.doubt(
+            f"{what}: dropped {len(prices) - len(distinct)} exact duplicate row(s).",
+            "duplicate rows",
+            count=len(prices) - len(distinct),
         )
     return distinct
 

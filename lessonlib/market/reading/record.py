@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from lessonlib.validation.notes import Note
+
 
 @dataclass(frozen=True)
 class Options:
@@ -25,8 +27,11 @@ class Record:
     """``doubts`` become warnings. ``idle`` has each asset's days with a volume of zero."""
 
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[Note] = field(default_factory=list)
     idle: dict[str, list[str]] = field(default_factory=dict)
+
+    def doubt(self, text: str, topic: str, /, **figures: Any) -> None:
+        self.doubts.append(Note(text, topic, **figures))
 
     def skipped(self, lines: Any, why: str) -> None:
         if len(lines):

@@ -60,8 +60,11 @@ def guessed_unit(values: Array, names: Sequence[str], hinted: bool, record: Reco
         record.notes.append("The headings say per cent, so the returns were divided by 100.")
     elif hinted or usual > SURELY_DECIMAL:
         taken = "per cent and divided by 100" if unit == "percent" else "decimals, not per cent"
-        record.doubts.append(
+        record.doubt(
             f"The returns are about {usual:.2g} in size, so they were taken as {taken}. Pass "
-            "units='percent' or units='decimal' to be sure."
+            "units='percent' or units='decimal' to be sure.",
+            "guessed units",
+            units=unit,
+            size=usual,
         )
     return unit

@@ -35,9 +35,12 @@ def read(
         _check_returns(column, signs, each, rows.lines)
     found /= _divisors(found, signed.any(axis=0), chosen, sample, options.units, record)
     if (found <= -0.99).any():
-        record.doubts.append(
-            f"Line {rows.lines[(found <= -0.99).any(axis=1).argmax()]} has a loss of 99% or more. "
-            "If that is a code for a missing value, empty the cell."
+        line = rows.lines[(found <= -0.99).any(axis=1).argmax()]
+        record.doubt(
+            f"Line {line} has a loss of 99% or more. "
+            "If that is a code for a missing value, empty the cell.",
+            "total loss",
+            line=line,
         )
     return found
 
@@ -67,9 +70,10 @@ def _numbers(cells: Any, rows: Grid, table: Table, options: Options, record: Rec
         raise ValueError(
             f"The decimal mark is ambiguous: in {example} it could separate thousands. {advice}."
         )
-    record.doubts.append(
+    record.doubt(
         f"In {example} a point was taken as the decimal mark, as usual in an English CSV. "
-        f"{advice} to be sure."
+        f"{advice} to be sure.",
+        "guessed decimal mark",
     )
     return found["."]
 
@@ -77,20 +81,26 @@ def _numbers(cells: Any, rows: Grid, table: Table, options: Options, record: Rec
 def _check_prices(prices: Array, chosen: list[Column], record: Record) -> None:
     pairs = zip(chosen, prices.T, strict=True)
     if returns := [str(each) for each, column in pairs if units.look_like_returns(column)]:
-        record.doubts.append(
+        record.doubt(
             f"The values of {', '.join(returns[:8])} keep changing sign, so they look like "
-            "returns, not prices. Read them with ll.read_returns."
+            "returns, not prices. Read them with ll.read_returns.",
+            "returns as prices",
+            columns=returns,
         )
     for each, column in zip(chosen, prices.T, strict=True):
         if units.look_like_ratios(column):
-            record.doubts.append(
+            record.doubt(
                 f"{each} keeps crossing 1, so it looks like one plus a return, not a price. "
-                "Subtract 1 to get returns."
+                "Subtract 1 to get returns.",
+                "price ratios",
+                column=str(each),
             )
         if words.says(words.LOG, each.heading) and " " in words.plain(each.heading):
-            record.doubts.append(
+            record.doubt(
                 f"{each} is headed as a logarithm. Turn it back into prices before you take "
-                "returns: for a natural log, with np.exp."
+                "returns: for a natural log, with np.exp.",
+                "log prices",
+                column=str(each),
             )
 
 
