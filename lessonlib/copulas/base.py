@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar
 
@@ -144,6 +145,17 @@ class Copula(ABC):
         size = 2, check_count("draws", draws, most=MOST_DRAWS)
         u, w = inside(np.random.default_rng(rng).random(size))
         return u, self.h_inverse(w, given=u)
+
+    def __entangle__(
+        self, assets: list[Any], independent: Iterable[Draws]
+    ) -> Iterator[tuple[Any, Draws]]:
+        if len(assets) != 2:
+            raise ValueError(
+                f"A pair copula joins two assets, and there are {len(assets)}. For more, fit a "
+                'vine of such pairs, such as ll.Vine(family="clayton").'
+            )
+        u, w = independent
+        return zip(assets, (u, self._tie(w, u)), strict=True)
 
     def __repr__(self) -> str:
         params = "".join(f"{key} {format_number(value)}, " for key, value in self.params.items())

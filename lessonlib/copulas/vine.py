@@ -34,10 +34,8 @@ def _key(name: Any, *given: Any) -> Key:
     return name, frozenset(given)
 
 
-def check_size(assets: int, draws: int = 1) -> tuple[int, int]:
-    check_count("The number of assets in a vine", assets, least=0, most=MOST_ASSETS)
-    most = min(MOST_DRAWS, MOST_VALUES // max(assets, 1))
-    return assets, check_count("draws", draws, most=most)
+def check_draws(draws: int, assets: int) -> int:
+    return check_count("draws", draws, most=min(MOST_DRAWS, MOST_VALUES // max(assets, 1)))
 
 
 class Edge(NamedTuple):
@@ -76,6 +74,8 @@ class Vine:
     family: str = "auto"
     order: Iterable[Any] | None = None
 
+    __by_name__ = True  # nothing in it refers to a column by its position
+
     def __post_init__(self) -> None:
         if self.structure in NAMES:
             raise ValueError(f'"{self.structure}" is a family: use family="{self.structure}".')
@@ -101,7 +101,7 @@ class Vine:
     def fit(self, u: Sample) -> VineFit:
         """``u`` has a column for each asset, with values between 0 and 1: see ``uniforms``."""
         names, values = as_uniforms(u)
-        check_size(len(names))
+        check_count("The number of assets in a vine", len(names), least=0, most=MOST_ASSETS)
         if len(names) < 2:
             raise ValueError("A vine needs at least two columns.")
         order = names if self.order is None else list(self.order)
@@ -252,13 +252,20 @@ class VineFit:
 
     def simulate(self, draws: int, rng: Seed = None) -> pd.DataFrame:
         """Uniforms with this dependence, in the columns of the data."""
-        size = check_size(len(self.order), draws)
+        size = len(self.order), check_draws(draws, len(self.order))
         independent, drawn = np.random.default_rng(rng).random(size), np.empty(size)
         rows = dict(zip(self.columns, drawn, strict=True))
         for part in in_pieces(size[1]):
             for name, each in entangle(self, (Draws(u=row) for row in independent[:, part])):
                 rows[name][part] = each.u
         return pd.DataFrame(drawn.T, columns=pd.Index(self.columns), copy=False)
+
+    def __entangle__(
+        self, assets: list[Any], independent: Iterable[Draws]
+    ) -> Iterator[tuple[Any, Draws]]:
+        if set(assets) != set(self.columns):
+            raise ValueError(f"The vine joins {list(self.columns)}, but the assets are {assets}.")
+        return entangle(self, independent)
 
     @cached_property
     def _steps(self) -> dict[Any, list[Edge]]:

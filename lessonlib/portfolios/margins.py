@@ -9,13 +9,22 @@ import pandas as pd
 
 from lessonlib.copulas.ranks import uniforms
 from lessonlib.copulas.tables import Draws, Quantiles, inside
+from lessonlib.distributions import Distribution
 from lessonlib.tails.protocol import check_has, for_each_value
 from lessonlib.validation import Array
+
+ROUNDING = 1e-9
+TRIAL = np.linspace(0.01, 0.99, 9)  # where a ppf is tried
 
 
 def _scale(fit: Any) -> Any:
     """The part of a fit that knows the mean and the volatility, if any part does."""
     return getattr(fit, "volatility_fit", fit)
+
+
+def is_staged(fit: Any) -> bool:
+    """Whether a moving volatility scales one fixed distribution of z."""
+    return hasattr(_scale(fit), "standardized_residuals") and not hasattr(fit, "ppf")
 
 
 def tomorrow(fit: Any) -> tuple[float, float]:
@@ -26,7 +35,7 @@ def tomorrow(fit: Any) -> tuple[float, float]:
 
 def follow(fit: Any, z: Array) -> Array:
     """The returns that future shocks would bring: a row a day, a column a path."""
-    if hasattr(_scale(fit), "standardized_residuals"):  # so its volatility moves
+    if is_staged(fit):
         check_has(_scale(fit), "follow")
         return _scale(fit).follow(z)
     mean, volatility = tomorrow(fit)
@@ -42,11 +51,25 @@ class Margin:
 
     def __post_init__(self) -> None:
         check_has(self._shape, "ppf")
+        if is_staged(self.fit):
+            check_has(_scale(self.fit), "tomorrow")
+        if not self._smooth and (np.diff(for_each_value(self._shape, "ppf", TRIAL)) < 0).any():
+            raise ValueError(
+                f"{type(self._shape).__name__}.ppf must rise with the probability: it gives "
+                "returns, and not losses."
+            )
 
     @cached_property
     def _shape(self) -> Any:
-        """The distribution of z, or for a fit of one stage that of the returns."""
+        """The distribution of z if the fit is staged, and otherwise that of the returns."""
+        if not is_staged(self.fit):
+            return self.fit
         return getattr(self.fit, "tail_fit", getattr(self.fit, "distribution", self.fit))
+
+    @property
+    def _smooth(self) -> bool:
+        """An error distribution's quantiles are slow, and smooth enough for a spline."""
+        return isinstance(self._shape, Distribution)
 
     @property
     def by_ranks(self) -> bool:
@@ -54,17 +77,23 @@ class Margin:
         return getattr(self._shape, "by_ranks", not hasattr(self._shape, "cdf"))
 
     def uniforms(self) -> pd.Series:
-        x = getattr(_scale(self.fit), "standardized_residuals", self.returns)
+        x = _scale(self.fit).standardized_residuals if is_staged(self.fit) else self.returns
         if not hasattr(self._shape, "cdf"):
             return uniforms(x)
-        return pd.Series(inside(for_each_value(self._shape, "cdf", np.asarray(x))), x.index)
+        u = for_each_value(self._shape, "cdf", np.asarray(x))
+        if u.min() < -ROUNDING or u.max() > 1 + ROUNDING:
+            raise ValueError(
+                f"{type(self._shape).__name__}.cdf must give probabilities between 0 and 1, but "
+                f"they run from {u.min():.3g} to {u.max():.3g}."
+            )
+        return pd.Series(inside(u), self.returns.index)
 
     @cached_property
     def _quantiles(self) -> Quantiles:
         return Quantiles(self._shape.ppf)
 
     def shocks(self, draws: Draws) -> Array:
-        if self._shape is getattr(self.fit, "distribution", None):  # smooth, so a spline will do
+        if self._smooth:
             return self._quantiles.at_scores(draws.scores)
-        mean, volatility = tomorrow(self.fit) if self._shape is self.fit else (0.0, 1.0)
+        mean, volatility = (0.0, 1.0) if is_staged(self.fit) else tomorrow(self.fit)
         return (for_each_value(self._shape, "ppf", draws.u) - mean) / volatility

@@ -1,4 +1,4 @@
-"""A portfolio's next day: a model for each asset, a vine to join them, and a simulation."""
+"""A portfolio's next day: a model for each asset, a copula to join them, and a simulation."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ import pandas as pd
 
 from lessonlib.copulas.base import MOST_DRAWS
 from lessonlib.copulas.ranks import FEWEST_DAYS, check_distinct
-from lessonlib.copulas.vine import Vine, VineFit, check_size
+from lessonlib.copulas.vine import Vine, check_draws
 from lessonlib.portfolios.holdings import (
     as_assets,
     by_column,
@@ -23,7 +23,8 @@ from lessonlib.portfolios.holdings import (
     same_assets,
     weights_for,
 )
-from lessonlib.portfolios.margins import Margin, follow, tomorrow
+from lessonlib.portfolios.joining import Joint, check_copula
+from lessonlib.portfolios.margins import Margin, follow, is_staged, tomorrow
 from lessonlib.portfolios.shocks import Shocks
 from lessonlib.summary import Summary
 from lessonlib.tails.protocol import as_margin, fitted, for_each_asset
@@ -62,7 +63,7 @@ class Portfolio:
 
     weights: Any
     margins: Any = T_MARGINS
-    copula: Vine = ANY_VINE
+    copula: Any = ANY_VINE
     draws: int = 100_000
     seed: int = 0
 
@@ -72,11 +73,7 @@ class Portfolio:
             object.__setattr__(self, "margins", dict(self.margins))
         for model in self.margins.values() if isinstance(self.margins, dict) else [self.margins]:
             as_margin(model)
-        if not isinstance(self.copula, Vine):
-            raise ValueError(
-                'copula must be a vine, such as ll.Vine() or ll.Vine(family="t"), even for two '
-                f"assets; got {self.copula!r}."
-            )
+        check_copula(self.copula)
         check_count("draws", self.draws, least=10, most=MOST_DRAWS)
         check_count("seed", self.seed, least=0)
 
@@ -96,22 +93,23 @@ class Portfolio:
 
     def _joined(self, table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> PortfolioFit:
         weights = weights_for(self.weights, table.columns)
-        check_size(table.shape[1], self.draws)
+        check_draws(self.draws, table.shape[1])
         if table.shape[1] < 2:
             raise ValueError(
                 "A portfolio needs at least two assets. For one, fit its margin alone."
             )
         check_distinct(table)
-        fits = for_each_asset(table, fit)
-        margins = {name: Margin(fits[name], table[name]) for name in table}
-        u = pd.DataFrame({name: margin.uniforms() for name, margin in margins.items()})
-        # In a fixed order, so that shuffling the columns cannot change the draws.
-        vine = self.copula.fit(u[sorted(u, key=str)])
+        margins = for_each_asset(table, lambda name, x: Margin(fit(name, x), x))
+        fits, u = {name: margin.fit for name, margin in margins.items()}, _uniforms(margins, table)
         # Only the sides count, so that portfolios with the same sides share their draws.
         sizes = np.sign(weights) * [tomorrow(each)[1] for each in fits.values()]
-        shocks = Shocks.aimed(vine, margins, sizes, self.draws, self.seed)
+        shocks = Shocks.aimed(Joint.of(self.copula, u), margins, sizes, self.draws, self.seed)
         copies = _near_copies(margins, u)
-        return PortfolioFit(self, fits, vine, shocks, copies, table.to_numpy())._warned()
+        return PortfolioFit(self, fits, shocks, copies, table.to_numpy())._warned()
+
+
+def _uniforms(margins: dict[Any, Margin], table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(for_each_asset(table, lambda name, _: margins[name].uniforms()))
 
 
 def _near_copies(margins: dict[Any, Margin], u: pd.DataFrame) -> list[tuple[Any, Any, float]]:
@@ -130,11 +128,10 @@ class PortfolioFit(Simulating):
     """What ``Portfolio.fit`` returns. Its VaR and ES are read from simulated days.
 
     ``simulate`` gives the portfolio's return on each coming day, with its weights restored every
-    evening. The vine joins each day's shocks, and each asset's volatility follows its own.
+    evening. The copula joins each day's shocks, and each asset's volatility follows its own.
 
     - ``model``: The ``Portfolio`` that was fitted.
     - ``margins``: Each asset's fit, by name.
-    - ``vine``: The ``VineFit`` that joins them.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "KO"]]).loc["2016":"2019"]
@@ -145,13 +142,22 @@ class PortfolioFit(Simulating):
 
     model: Portfolio
     margins: dict[Any, Any]
-    vine: VineFit
     _shocks: Shocks
     _near_copies: list[tuple[Any, Any, float]]
     _returns: Array
 
     def __repr__(self) -> str:
-        return f"<Portfolio on {self.model.draws:,} draws from {self.vine!r}>"
+        return f"<Portfolio on {self.model.draws:,} draws from {self.copula!r}>"
+
+    @property
+    def copula(self) -> Any:
+        """What joins the margins: a ``VineFit``, the fit of your own copula, or the given one."""
+        return self._shocks.joint.fit
+
+    @property
+    def vine(self) -> Any:
+        """Another name for ``copula``."""
+        return self.copula
 
     @property
     def weights(self) -> pd.Series:
@@ -173,7 +179,7 @@ class PortfolioFit(Simulating):
     @cached_property
     def _doubts(self) -> tuple[Note, ...]:
         ranks = self._too_fine_for_ranks()
-        if ranks or not self.vine.converged:  # then the cause has been named
+        if ranks or not getattr(self.copula, "converged", True):  # then the cause has been named
             return ranks
         return doubt_hedge(self._returns, self._weights, self._spreads)
 
@@ -193,22 +199,24 @@ class PortfolioFit(Simulating):
         )
 
     def _warned(self) -> PortfolioFit:
+        if not self._shocks.joint.takes_points:
+            _ = self._shocks.z  # a fault in its draws is raised now, and not at the first question
         for doubt in self._doubts:
             warn(FitWarning, doubt)
         return self
 
     @property
     def converged(self) -> bool:
-        """False when a margin, the vine or a close hedge is not to be trusted; see ``notes``."""
-        parts = *self.margins.values(), self.vine
+        """False when a margin, the copula or a close hedge is not to be trusted; see ``notes``."""
+        parts = *self.margins.values(), self.copula
         return all(getattr(fit, "converged", True) for fit in parts) and not self._doubts
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The notes of every margin and of the vine."""
+        """The notes of every margin and of the copula."""
         fits = self.margins.items()
         own = (labelled(name, note) for name, fit in fits for note in getattr(fit, "notes", ()))
-        return (*own, *self.vine.notes, *self._doubts)
+        return (*own, *getattr(self.copula, "notes", ()), *self._doubts)
 
     def _tomorrow(self) -> Array:
         return np.array([tomorrow(fit) for fit in self.margins.values()]).T
@@ -282,6 +290,12 @@ class PortfolioFit(Simulating):
         table = same_assets(returns, self.margins)
         margins, values = for_each_asset(table, applied), table.to_numpy(float, copy=True)
         shocks = self._shocks.after(values)
+        moved = any(hasattr(fit, "apply") and not is_staged(fit) for fit in margins.values())
+        if moved or hasattr(self.copula, "apply"):  # then the old shocks no longer hold
+            new = for_each_asset(table, lambda name, x: Margin(margins[name], x))
+            u = _uniforms(new, table)[list(shocks.joint.u)]
+            joining = self.copula.apply(u) if hasattr(self.copula, "apply") else self.copula
+            shocks = replace(shocks, joint=Joint(joining, u), margins=new)
         return replace(self, margins=margins, _shocks=shocks, _returns=values)._warned()
 
     def refit(self, returns: Sample) -> PortfolioFit:

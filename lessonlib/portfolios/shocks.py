@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from lessonlib.copulas.tables import Draws
-from lessonlib.copulas.vine import VineFit, entangle, in_pieces
+from lessonlib.copulas.vine import in_pieces
+from lessonlib.portfolios.joining import Joint
 from lessonlib.portfolios.margins import Margin
 from lessonlib.validation import Array, Seed
 
@@ -56,40 +56,37 @@ def _spell(returns: Array, draws: int) -> int:
 class Shocks:
     """``draws`` shocks for each margin, in independent batches of one size.
 
-    ``direction`` is where the first Sobol coordinate, the most even, is made to point.
+    ``direction`` is where the first Sobol coordinate, the most even, is made to point. It is
+    None for a copula that makes its own draws.
     """
 
-    vine: VineFit
+    joint: Joint
     margins: dict[Any, Margin]
-    direction: Array
+    direction: Array | None
     draws: int
     seed: tuple[int, int]
     spell: int
 
     @classmethod
     def aimed(
-        cls, vine: VineFit, margins: dict[Any, Margin], sizes: Array, draws: int, seed: int
+        cls, joint: Joint, margins: dict[Any, Margin], sizes: Array, draws: int, seed: int
     ) -> "Shocks":
         """Point where the sum of ``sizes`` times the shocks changes fastest, by a small trial."""
         returns = np.array([margin.returns for margin in margins.values()]).T
         seeds = seed, zlib.crc32(_rises(returns).tobytes())  # other days get other draws
-        normals = _even_normals(len(margins), 1, PILOT_DRAWS, 0)
-        direction = normals @ (sizes @ _shocks(vine, margins, normals))
-        return cls(
-            vine,
-            margins,
-            direction / np.linalg.norm(direction),
-            draws,
-            seeds,
-            _spell(returns, draws),
-        )
+        direction = None
+        if joint.takes_points:
+            normals = _even_normals(len(margins), 1, PILOT_DRAWS, 0)
+            direction = normals @ (sizes @ _shocks(joint, margins, normals))
+            direction /= np.linalg.norm(direction)
+        return cls(joint, margins, direction, draws, seeds, _spell(returns, draws))
 
     @cached_property
     def _latest(self) -> dict[int, "Shocks"]:
         return {}
 
     def after(self, returns: Array) -> "Shocks":
-        """The shocks for the day after other returns, from the same vine and margins."""
+        """The shocks for the day after other returns, from the same copula and margins."""
         spell = _spell(returns, self.draws)
         if spell == self.spell:
             return self
@@ -108,16 +105,22 @@ class Shocks:
 
     def _draw(self, batches: int, stream: int) -> Array:
         rng = np.random.default_rng([*self.seed, self.spell, stream])
+        if self.direction is None:
+            return self.independent(batches * self.batch_size, rng)
         normals = _even_normals(len(self.margins), batches, self.batch_size, rng)
         # Independent normals are still independent normals in a mirror.
         mirror = self.direction.copy()
         mirror[0] += np.copysign(1, mirror[0])
         normals -= np.outer(mirror / abs(mirror[0]), mirror @ normals)
-        return _shocks(self.vine, self.margins, normals)
+        return _shocks(self.joint, self.margins, normals)
 
     def independent(self, draws: int, rng: np.random.Generator) -> Array:
         """Plain draws, a row for each asset. The days of a path must not depend on each other."""
-        return _shocks(self.vine, self.margins, rng.standard_normal((len(self.margins), draws)))
+        if self.joint.takes_points:
+            normals = rng.standard_normal((len(self.margins), draws))
+            return _shocks(self.joint, self.margins, normals)
+        drawn = dict(self.joint.simulate(draws, rng))
+        return np.array([margin.shocks(drawn[name]) for name, margin in self.margins.items()])
 
     @cached_property
     def _whole(self) -> Array:
@@ -135,10 +138,10 @@ class Shocks:
         return self._whole if self._batches >= wanted else self._draw(wanted, stream=1)
 
 
-def _shocks(vine: VineFit, margins: dict[Any, Margin], normals: Array) -> Array:
+def _shocks(joint: Joint, margins: dict[Any, Margin], normals: Array) -> Array:
     z = np.empty_like(normals)
     rows = dict(zip(margins, z, strict=True))
     for part in in_pieces(normals.shape[1]):
-        for name, draws in entangle(vine, (Draws(scores=row) for row in normals[:, part])):
+        for name, draws in joint.entangle(normals[:, part]):
             rows[name][part] = margins[name].shocks(draws)
     return z
