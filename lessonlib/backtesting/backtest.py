@@ -59,7 +59,7 @@ def _ratio_test(
 class Backtest:
     """What ``backtest`` returns. Each test is an attribute, and ``summary()`` shows them all.
 
-    - ``level``: The confidence of the VaR, such as 0.99. Below, p = 1 - level.
+    - ``level``: The confidence of the VaR, such as 0.99. Below, `p = 1 - level`.
     - ``horizon``: The number of days that each forecast covers.
 
     >>> import lessonlib as ll
@@ -121,7 +121,7 @@ class Backtest:
 
     @property
     def binomial(self) -> ForecastTest:
-        """The count's distance from its mean: (exceptions - n p) / sqrt(n p (1 - p))."""
+        """The count's distance from its mean: `(exceptions - n p) / sqrt(n p (1 - p))`."""
         z = (self.exceptions - self.expected) / math.sqrt(self.expected * self.level)
         return ForecastTest(
             "Binomial",
@@ -140,7 +140,7 @@ class Backtest:
     def pof(self) -> ForecastTest:
         """Kupiec's proportion of failures: is the number of exceptions about right?
 
-        For k exceptions in n days, LR = 2k ln(k / (n p)) + 2(n - k) ln((n - k) / (n - n p)).
+        For `k` exceptions in `n` days, `LR = 2k ln(k / (n p)) + 2(n - k) ln((n - k) / (n - n p))`.
         """
         return _ratio_test(
             "Kupiec POF",
@@ -174,7 +174,7 @@ class Backtest:
     def tuff(self) -> ForecastTest:
         """Kupiec's time until first failure: was the first wait plausible?
 
-        For a wait of v days, LR = 2 ln(L(1 / v) / L(p)), where L(q) = q (1 - q) ** (v - 1).
+        For a wait of `v` days, `LR = 2 ln(L(1 / v) / L(p))`, where `L(q) = q (1 - q) ** (v - 1)`.
         """
         return self._wait_test("Kupiec TUFF", "tuff")
 
@@ -192,8 +192,8 @@ class Backtest:
     def independence(self) -> ForecastTest:
         """Christoffersen's test: does an exception change the chance of one the next day?
 
-        LR = 2 (the log-likelihood with one chance after an exception and another after a quiet
-        day, less that with a single chance), against chi-squared(1).
+        LR is twice the gain in log-likelihood from one chance after an exception and another
+        after a quiet day, over a single chance. It is read against chi-squared(1).
         The finite-sample p-value compares only samples with the same number of exceptions, so it
         does not depend on whether their rate is right, and with the same first and last day.
         """
@@ -224,9 +224,9 @@ class Backtest:
 
     @cached_property
     def dynamic_quantile(self) -> ForecastTest:
-        """Engle and Manganelli's test: regress hit - p on a constant, four lagged hits and the VaR.
+        """Engle and Manganelli: regress `hit - p` on a constant, four lagged hits and the VaR.
 
-        DQ is the sum of the squared fitted values, over p (1 - p). A regressor that adds nothing,
+        DQ is the sum of the squared fitted values, over `p (1 - p)`. A regressor that adds nothing,
         such as a constant VaR, costs no degree of freedom. The finite-sample p-value draws a right
         model's hits beside these same VaRs.
         """
@@ -259,18 +259,18 @@ class Backtest:
 
     @property
     def mcneil_frey(self) -> ForecastTest:
-        """Is the mean of (loss - ES) / ES, on the exceptions, above zero?"""
+        """Is the mean of `(loss - ES) / ES`, on the exceptions, above zero?"""
         return shortfall.mcneil_frey((self._losses / self._given_es())[self._hits])
 
     @property
     def acerbi_szekely(self) -> ForecastTest:
-        """Z2 = 1 - (the sum of loss / ES on the exceptions) / expected. Negative is bad."""
+        """`Z2 = 1 - sum(loss / ES) / expected`, summed over the exceptions. Negative is bad."""
         multiples = (self._losses / self._given_es())[self._hits]
         return shortfall.acerbi_szekely(multiples, self.days, self._p)
 
     @property
     def quantile_loss(self) -> pd.Series:
-        """Each day's p (VaR - loss) + max(loss - VaR, 0). The true VaR has the lowest mean."""
+        """Each day's `p (VaR - loss) + max(loss - VaR, 0)`. The true VaR has the lowest mean."""
         beyond = self._losses - self._var
         return pd.Series(
             np.maximum(beyond, 0) - self._p * beyond, self._dates, name="quantile loss"
@@ -278,7 +278,7 @@ class Backtest:
 
     @property
     def joint_loss(self) -> pd.Series:
-        """Each day's (VaR + max(loss - VaR, 0) / p) / ES + ln ES - 1.
+        """Each day's `(VaR + max(loss - VaR, 0) / p) / ES + ln ES - 1`.
 
         The true VaR and ES have the lowest mean. Other units add one constant to every day.
         """

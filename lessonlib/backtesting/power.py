@@ -45,7 +45,7 @@ def rejection_rates(
 
     With no fault this is the test's size, and with one its power. ``rate`` is the true chance of
     an exception, and ``repeat`` that chance on the day after one. ``excess`` adds the ES tests:
-    losses pass the VaR by that multiple of what was forecast, in the tail of a t with nu = 5.
+    losses pass the VaR by that multiple of what was forecast, in the tail of a t with `nu = 5`.
     The column "textbook" is for the asymptotic p-value. The VaR is constant in these samples.
 
     >>> round(float(rejection_rates(samples=500).loc["Kupiec POF", "textbook"]), 1)

@@ -24,7 +24,7 @@ def diebold_mariano(losses: Sample, rival_losses: Sample) -> HypothesisTest:
     """Do two forecasts have the same mean loss? A positive statistic favours the rival.
 
     It is the t-ratio of the daily differences, with Newey and West's standard error over
-    n ** (1/3) lags, because hard days come in runs. The p-value is two-sided.
+    `n ** (1/3)` lags, because hard days come in runs. The p-value is two-sided.
 
     >>> round(diebold_mariano([1, 3, 1, 4, 2, 3], [1, 2, 2, 3, 2, 3]).pvalue, 1)
     0.2

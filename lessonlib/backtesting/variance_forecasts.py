@@ -37,12 +37,12 @@ def _squares(returns: Sample, volatility: Sample) -> tuple[pd.Series, Array]:
 
 
 def qlike(returns: Sample, volatility: Sample) -> pd.Series:
-    """Each day's loss ln sigma² + r² / sigma². The true volatility has the lowest mean.
+    """Each day's loss `ln sigma² + r² / sigma²`. The true volatility has the lowest mean.
 
     ``volatility`` is a standard deviation, dated like the return that it forecasts, whose mean is
     taken as zero. If you have a realised variance, pass its square root as ``returns``. Other
     units add one constant to every day, so compare two forecasts by their difference, as
-    ``diebold_mariano`` does. The form r²/sigma² - ln(r²/sigma²) - 1 has the same differences.
+    ``diebold_mariano`` does. The form `r²/sigma² - ln(r²/sigma²) - 1` has the same differences.
 
     >>> import lessonlib as ll
     >>> returns = 100 * ll.log_returns(ll.load("sp500")).loc["2004":"2009"]
@@ -58,10 +58,10 @@ def qlike(returns: Sample, volatility: Sample) -> pd.Series:
 class Regression(HypothesisTest):
     """What ``mincer_zarnowitz`` returns: a line, and the test of intercept 0 and slope 1.
 
-    - ``intercept``, ``slope``: The line is r² = intercept + slope sigma².
+    - ``intercept``, ``slope``: The line is `r² = intercept + slope sigma²`.
     - ``intercept_error``, ``slope_error``: Newey and West's standard error.
-    - ``r_squared``: The share of the variance of r² that sigma² explains.
-    - ``weighted``: Whether each day was divided by sigma².
+    - ``r_squared``: The share of the variance of `r²` that `sigma²` explains.
+    - ``weighted``: Whether each day was divided by `sigma²`.
 
     >>> import lessonlib as ll
     >>> risk = ll.rolling_risk(ll.load("dem2gbp"), ll.EWMA(), volatility=True)
@@ -86,14 +86,14 @@ class Regression(HypothesisTest):
 
 
 def mincer_zarnowitz(returns: Sample, volatility: Sample, *, weighted: bool = False) -> Regression:
-    """Regress r² on a constant and sigma². An unbiased forecast has intercept 0 and slope 1.
+    """Regress `r²` on a constant and `sigma²`. An unbiased forecast has intercept 0 and slope 1.
 
     The arguments are those of ``qlike``. The result has ``intercept`` and ``slope``, their Newey
     and West errors ``intercept_error`` and ``slope_error``, ``r_squared``, and Wald's test of
-    both. R² is low even for the true volatility, since r² is noisy. A few wild days rule the
+    both. `R²` is low even for the true volatility, since `r²` is noisy. A few wild days rule the
     ordinary regression, and its 5% test can reject a true forecast 30% of the time.
-    ``weighted=True`` divides each day by sigma², which brings that to about 10%. R² is still that
-    of r² on sigma².
+    ``weighted=True`` divides each day by `sigma²`, which brings that to about 10%. `R²` is still
+    that of `r²` on `sigma²`.
 
     >>> import lessonlib as ll
     >>> returns = 100 * ll.log_returns(ll.load("sp500")).loc["2004":"2009"]

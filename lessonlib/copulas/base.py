@@ -54,11 +54,12 @@ def _probabilities(first: ArrayLike, second: ArrayLike) -> list[Array]:
 
 @dataclass(frozen=True, repr=False)
 class Copula(ABC):
-    """What ``copula`` returns: C(u, v) = P(U <= u, V <= v), for two uniforms U and V.
+    """What ``copula`` returns: `C(u, v) = P(U <= u, V <= v)`, for two uniforms U and V.
 
-    Clayton's is (u**-theta + v**-theta - 1) ** (-1/theta). Gumbel's is exp(-A), where
-    A**theta = (-ln u)**theta + (-ln v)**theta. Frank's is -ln(1 + g(u) g(v) / g(1)) / theta, where
-    g(x) = exp(-theta x) - 1. The Gaussian and the t are those of the bivariate distributions.
+    Clayton's is `(u**-theta + v**-theta - 1) ** (-1/theta)`. Gumbel's is `exp(-A)`, where
+    `A**theta = (-ln u)**theta + (-ln v)**theta`. Frank's is `-ln(1 + g(u) g(v) / g(1)) / theta`,
+    where `g(x) = exp(-theta x) - 1`. The Gaussian and the t are those of the bivariate
+    distributions.
 
     - ``family``: The kind of copula, such as "clayton".
 
@@ -97,7 +98,7 @@ class Copula(ABC):
 
     @property
     def tail_dependence(self) -> tuple[float, float]:
-        """The limits of P(V < q | U < q) and of P(V > 1 - q | U > 1 - q), as q shrinks to 0."""
+        """The limits of `P(V < q | U < q)` and of `P(V > 1 - q | U > 1 - q)`, as `q` nears 0."""
         return 0.0, 0.0
 
     @property
@@ -120,7 +121,7 @@ class Copula(ABC):
         return self
 
     def cdf(self, u: ArrayLike, v: ArrayLike) -> Any:
-        """C(u, v) = P(U <= u, V <= v)."""
+        """`C(u, v) = P(U <= u, V <= v)`."""
         u, v = _probabilities(u, v)
         return np.clip(self._cdf(u, v), np.maximum(u + v - 1, 0), np.minimum(u, v))
 
@@ -129,11 +130,11 @@ class Copula(ABC):
         return self._logpdf(*_probabilities(u, v))
 
     def pdf(self, u: ArrayLike, v: ArrayLike) -> Any:
-        """The density c(u, v)."""
+        """The density `c(u, v)`."""
         return np.exp(self.logpdf(u, v))
 
     def h(self, v: ArrayLike, given: ArrayLike) -> Any:
-        """P(V <= v | U = given): the slope of C in its first argument."""
+        """`P(V <= v | U = given)`: the slope of `C` in its first argument."""
         return inside(self._h(*_probabilities(v, given)))
 
     def h_inverse(self, w: ArrayLike, given: ArrayLike) -> Any:

@@ -63,7 +63,7 @@ class PairFit:
     """What ``fit_copula`` returns.
 
     - ``copula``: The fitted ``Copula``.
-    - ``loglik``: The sum of ln c(u, v) over the days.
+    - ``loglik``: The sum of `ln c(u, v)` over the days.
 
     >>> import lessonlib as ll
     >>> u, v = ll.copula("frank", theta=5).simulate(500, rng=0)
@@ -77,7 +77,7 @@ class PairFit:
 
     @property
     def aic(self) -> float:
-        """2k - 2 loglik, for k parameters. Smaller is better."""
+        """`2k - 2 loglik`, for `k` parameters. Smaller is better."""
         return 2 * len(self.copula.params) - 2 * self.loglik
 
     @property

@@ -23,8 +23,8 @@ FEWEST_DAYS = 10
 def uniforms(source: Any) -> Any:
     """The probability transform: each day's place in its own distribution, between 0 and 1.
 
-    For a fitted volatility model it is F(z), by the fitted distribution. For data, one column or
-    several, it is rank / (n + 1), and tied values share their mean rank.
+    For a fitted volatility model it is `F(z)`, by the fitted distribution. For data, one column or
+    several, it is `rank / (n + 1)`, and tied values share their mean rank.
 
     >>> uniforms([0.3, -0.1, 0.2]).tolist()
     [0.75, 0.25, 0.5]

@@ -210,7 +210,7 @@ class VineFit:
 
     @property
     def aic(self) -> float:
-        """2k - 2 loglik, for the k parameters of all the pairs. Smaller is better."""
+        """`2k - 2 loglik`, for the `k` parameters of all the pairs. Smaller is better."""
         return sum(edge.fit.aic for edge in self._edges)
 
     @cached_property

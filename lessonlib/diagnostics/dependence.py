@@ -43,7 +43,7 @@ def _by_lag(values: Array, name: str) -> pd.Series:
 def acf(x: Sample, lags: int = 20) -> pd.Series:
     """The correlation of ``x`` with itself 1, 2, ... ``lags`` days earlier.
 
-    acf(k) = the sum of d(t) d(t-k), over the sum of d(t)², where d is x less its mean.
+    `acf(k) = sum(d(t) d(t-k)) / sum(d²(t))`, where `d` is `x` less its mean.
 
     >>> acf([1, -1] * 50, lags=2).round(2).tolist()
     [-0.99, 0.98]
@@ -75,7 +75,7 @@ def robust_acf_variance(x: Sample, lags: int) -> Array:
 def ljung_box(
     x: Sample, lags: int = 10, *, fitted: int = 0, robust: bool = False
 ) -> HypothesisTest:
-    """Q = n (n + 2) times the sum of acf(k)² / (n - k), against chi-squared(lags - fitted).
+    """`Q = n (n + 2) sum(acf(k)² / (n - k))`, against chi-squared(lags - fitted).
 
     For residuals, ``fitted`` is the number of AR and MA coefficients. The plain test rejects too
     often when volatility clusters; ``robust=True`` divides by each autocorrelation's own variance.
@@ -93,7 +93,7 @@ def ljung_box(
 
 
 def arch_lm(x: Sample, lags: int = 10) -> HypothesisTest:
-    """Engle's test: n R² from regressing squared deviations from the mean on their own lags.
+    """Engle's test: `n R²` from regressing squared deviations from the mean on their own lags.
 
     >>> import lessonlib as ll
     >>> arch_lm(ll.load("dem2gbp"), lags=5).pvalue < 0.001
@@ -128,7 +128,7 @@ def _lags_by_aic(values: Array, trend_terms: int) -> int:
 def adf(x: Sample, lags: int | None = None, *, trend: str = "constant") -> HypothesisTest:
     """The augmented Dickey-Fuller test. A small p-value is evidence that ``x`` is stationary.
 
-    It is the t-ratio of b in dx(t) = a + b x(t-1) + lags of dx + e(t), where dx is the change in x.
+    It is the t-ratio of `b` in `x(t) - x(t-1) = a + b x(t-1) + e(t)`, with lagged changes added.
     ``lags`` is chosen by AIC unless given. ``trend`` is "none", "constant" or "linear".
 
     >>> adf(np.random.default_rng(0).normal(size=500)).pvalue < 0.001
@@ -170,7 +170,7 @@ class BoxCox:
 
 
 def box_cox(x: Sample) -> BoxCox:
-    """The power for which (x**power - 1) / power is most nearly normal; 0 means the logarithm.
+    """The power for which `(x**power - 1) / power` is most nearly normal; 0 means the logarithm.
 
     >>> round(box_cox(np.random.default_rng(0).lognormal(size=5000)).power, 1) == 0
     True

@@ -19,10 +19,10 @@ def _skewness_and_kurtosis(values: Array) -> tuple[float, float]:
 def describe(returns: Sample) -> Any:
     """Size, centre, spread and shape: a Series for one asset, a column each for several.
 
-    With m(k) the mean of (x - mean)**k, skewness is m(3) / m(2)**1.5 and kurtosis m(4) / m(2)².
-    The standard deviation divides by n - 1. Skewness and kurtosis are the plain moment ratios,
-    which Jarque-Bera uses; pandas and Excel adjust theirs for small samples. A normal
-    distribution has raw kurtosis 3 and excess kurtosis 0.
+    With `m(k)` the mean of `(x - mean)**k`, skewness is `m(3) / m(2)**1.5` and kurtosis
+    `m(4) / m(2)²`. The standard deviation divides by `n - 1`. Skewness and kurtosis are the plain
+    moment ratios, which Jarque-Bera uses; pandas and Excel adjust theirs for small samples.
+    A normal distribution has raw kurtosis 3 and excess kurtosis 0.
 
     >>> print(describe([-2, -1, 0, 1, 2])["raw kurtosis"].round(2))
     1.7
@@ -47,7 +47,7 @@ def describe(returns: Sample) -> Any:
 
 
 def jarque_bera(x: Sample) -> HypothesisTest:
-    """JB = n/6 (S² + (K - 3)²/4), from skewness S and raw kurtosis K, against chi-squared(2).
+    """`JB = n/6 (S² + (K - 3)²/4)`, from skewness `S` and raw kurtosis `K`, against chi-squared(2).
 
     >>> round(jarque_bera(np.random.default_rng(0).standard_t(4, 500)).pvalue, 4)
     0.0

@@ -20,7 +20,7 @@ def _with_band(ax: Axes, x: Array, y: Array, error: Array) -> None:
 def plot_mean_excess(returns: Sample, ax: Axes | None = None) -> Axes:
     """The mean amount by which losses pass each threshold. Where a GPD holds, it is straight.
 
-    At a threshold u it is the mean of L - u, over the losses L above u.
+    At a threshold `u` it is the mean of `L - u`, over the losses `L` above `u`.
 
     >>> import lessonlib as ll
     >>> ax = plot_mean_excess(ll.load("dem2gbp"))

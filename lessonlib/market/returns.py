@@ -11,7 +11,7 @@ from lessonlib.validation import Sample, as_numbers, check_dates, name_row
 
 
 def simple_returns(prices: Sample) -> Any:
-    """R(t) = P(t) / P(t-1) - 1, as a decimal, dated by the later day.
+    """`R(t) = P(t) / P(t-1) - 1`, as a decimal, dated by the later day.
 
     Gives a Series for one asset and a DataFrame for several, one row shorter than ``prices``.
     A missing price is an error: only you can say whether to drop that day.
@@ -28,7 +28,7 @@ def simple_returns(prices: Sample) -> Any:
 
 
 def log_returns(prices: Sample) -> Any:
-    """r(t) = ln(P(t) / P(t-1)). Otherwise as ``simple_returns``.
+    """`r(t) = ln(P(t) / P(t-1))`. Otherwise as ``simple_returns``.
 
     >>> log_returns([100, 110, 99]).round(4).tolist()
     [0.0953, -0.1054]

@@ -33,16 +33,16 @@ USUAL_DECAY, USUAL_MARGINS = 0.94, GARCH()
 
 @dataclass(frozen=True)
 class Covariance:
-    """VaR = -w'mu + z sqrt(w' Sigma w), where z is the normal quantile at ``level``.
+    """`VaR = -w'mu + z sqrt(w' Sigma w)`, where `z` is the normal quantile at ``level``.
 
-    ``weights`` is read as in ``Portfolio``. ``method`` forecasts mu and Sigma:
+    ``weights`` is read as in ``Portfolio``. ``method`` forecasts `mu` and `Sigma`:
 
     - "sample": the sample's own, with divisor n - 1.
-    - "ewma": mu = 0 and Sigma(t) = decay Sigma(t-1) + (1 - decay) r(t-1) r(t-1)', from the mean
-      of r r'. These two take any number of assets, even more than there are days.
+    - "ewma": `mu = 0` and `Sigma(t) = decay Sigma(t-1) + (1 - decay) r(t-1) r(t-1)'`, from the mean
+      of `r r'`. These two take any number of assets, even more than there are days.
     - "dcc": ``margins`` is fitted to each asset. Their standardised residuals z then drive
-      Q(t) = (1 - a - b) cov(z) + a z(t-1) z(t-1)' + b Q(t-1), which starts at cov(z), and is
-      scaled to a correlation matrix. The second step finds a and b by maximum likelihood.
+      `Q(t) = (1 - a - b) cov(z) + a z(t-1) z(t-1)' + b Q(t-1)`, which starts at `cov(z)`, and is
+      scaled to a correlation matrix. The second step finds `a` and `b` by maximum likelihood.
 
     >>> import lessonlib as ll
     >>> returns = 100 * ll.simple_returns(ll.load("stocks")[["XOM", "KO"]]).loc["2016":"2019"]
@@ -138,17 +138,17 @@ class CovarianceFit(Simulating):
 
     @property
     def mean(self) -> pd.Series:
-        """mu: each asset's expected return."""
+        """`mu`: each asset's expected return."""
         return pd.Series(self._moments.mean, self._assets, name="mean", copy=True)
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """Sigma: the assets' covariance matrix for the next day."""
+        """`Sigma`: the assets' covariance matrix for the next day."""
         return pd.DataFrame(self._moments.root.T @ self._moments.root, self._assets, self._assets)
 
     @property
     def correlation(self) -> pd.DataFrame:
-        """Sigma, scaled to a diagonal of ones."""
+        """`Sigma`, scaled to a diagonal of ones."""
         covariance = self.covariance
         return covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
 
@@ -163,7 +163,7 @@ class CovarianceFit(Simulating):
 
     @cached_property
     def volatility(self) -> float:
-        """The portfolio's standard deviation, sqrt(w' Sigma w)."""
+        """The portfolio's standard deviation, `sqrt(w' Sigma w)`."""
         root = self._moments.root
         volatility = float(np.linalg.norm(root @ self._weights))
         unhedged = np.linalg.norm(root * self._weights)
@@ -233,7 +233,7 @@ class CovarianceFit(Simulating):
     def contributions(self, level: float = 0.99) -> pd.DataFrame:
         """Euler's allocation of the VaR, a row for each asset.
 
-        "marginal" is the slope of the VaR in the asset's weight, -mu + z Sigma w / volatility.
+        "marginal" is the slope of the VaR in the asset's weight, `-mu + z Sigma w / volatility`.
         "component" is the weight times that. The components sum to the VaR.
         """
         marginal = self._marginal(StandardNormal().value_at_risk(level))

@@ -34,7 +34,7 @@ def least_risk(
     """The weights, summing to 1, whose portfolio return r has the least risk in this sample.
 
     - "variance" is Markowitz's problem.
-    - "downside" is the root of the mean of min(r - below, 0)², where ``below`` is a return, or
+    - "downside" is the root of the mean of `min(r - below, 0)²`, where ``below`` is a return, or
       "mean" for the portfolio's own mean.
     - "es" is the historical ES at ``level``, by Rockafellar and Uryasev's linear programme.
 

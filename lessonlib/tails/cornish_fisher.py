@@ -22,9 +22,9 @@ REACH = 3.72
 
 @dataclass(frozen=True)
 class CornishFisher:
-    """VaR = -mu - sigma q, where q = z + S (z² - 1)/6 + K (z³ - 3z)/24 - S² (2z³ - 5z)/36.
+    """`VaR = -mu - sigma q`, where `q = z + S (z² - 1)/6 + K (z³ - 3z)/24 - S² (2z³ - 5z)/36`.
 
-    z is the normal quantile at 1 - ``level``, S the skewness and K the excess kurtosis. Every
+    `z` is the normal quantile at 1 - ``level``, `S` the skewness and `K` the excess kurtosis. Every
     moment is divided by n. The ES is the mean of the VaRs at all higher levels.
 
     A quantile must rise with z. Where q does not, between the 0.01% and 99.99% points, there is a
@@ -57,8 +57,8 @@ class CornishFisherFit(Simulating):
 
     - ``mu``: The sample mean.
     - ``sigma``: The standard deviation, with divisor n.
-    - ``skewness``: S, the third moment over sigma³.
-    - ``excess_kurtosis``: K, the fourth moment over sigma⁴, less 3.
+    - ``skewness``: `S`, the third moment over `sigma³`.
+    - ``excess_kurtosis``: `K`, the fourth moment over `sigma⁴`, less 3.
 
     >>> import lessonlib as ll
     >>> fit = ll.CornishFisher().fit(ll.load("dem2gbp"))
@@ -131,7 +131,7 @@ class CornishFisherFit(Simulating):
         return -self.mu - self.sigma * float(self._q(self._z(level)))
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """-mu + sigma (the normal's ES) (1 + S z/6 + K (z² - 1)/24 - S² (2z² - 1)/36)."""
+        """`-mu + sigma ES(normal) (1 + S z/6 + K (z² - 1)/24 - S² (2z² - 1)/36)`."""
         # Integrating against the normal density lowers each of Hermite's polynomials by one.
         correction = float(HermiteE(self._q.coef[1:])(self._z(level)))
         return -self.mu + self.sigma * StandardNormal().expected_shortfall(level) * correction

@@ -93,12 +93,12 @@ class ExtremeFit(Simulating, ABC):
 
     @property
     def aic(self) -> float:
-        """2k - 2 loglik, for k parameters. Compare it only on the same extremes."""
+        """`2k - 2 loglik`, for `k` parameters. Compare it only on the same extremes."""
         return 2 * len(self._names) - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        """k ln(n) - 2 loglik, where n counts the extremes."""
+        """`k ln(n) - 2 loglik`, where n counts the extremes."""
         return math.log(len(self._extremes)) * len(self._names) - 2 * self.loglik
 
     def std_errors(self, kind: str = "hessian") -> pd.Series:

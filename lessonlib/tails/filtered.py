@@ -18,7 +18,7 @@ from lessonlib.volatility.result import VolatilityFit
 
 @dataclass(frozen=True)
 class Filtered:
-    """VaR = -mean + volatility x (the VaR of z), with ``tail`` fitted to standardised residuals.
+    """`VaR = -mean + volatility × VaR(z)`, with ``tail`` fitted to standardised residuals.
 
     With ``Historical()`` as the tail this is filtered historical simulation.
 
@@ -99,12 +99,12 @@ class FilteredFit(Simulating):
         return Summary(title, self.params.to_frame(), self.notes)
 
     def value_at_risk(self, level: float = 0.99) -> float:
-        """-mean + volatility x (the VaR of z), with the next day's mean and volatility."""
+        """`-mean + volatility × VaR(z)`, with the next day's mean and volatility."""
         mean, volatility = self.volatility_fit.tomorrow()
         return volatility * risk_of(self.tail_fit, "value_at_risk", level) - mean
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """-mean + volatility x (the ES of z), with the next day's mean and volatility."""
+        """`-mean + volatility × ES(z)`, with the next day's mean and volatility."""
         mean, volatility = self.volatility_fit.tomorrow()
         return volatility * risk_of(self.tail_fit, "expected_shortfall", level) - mean
 

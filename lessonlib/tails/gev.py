@@ -31,11 +31,12 @@ FEWEST_BLOCKS = 10
 
 @dataclass(frozen=True)
 class GEV:
-    """H(x) = exp(-(1 + shape (x - location) / scale) ** (-1 / shape)), for block maxima of losses.
+    """`H(x) = exp(-(1 + shape (x - location) / scale) ** (-1 / shape))`, for block maxima.
 
-    A block of n days stays below x only if each day does, so the daily VaR solves H = level ** n.
+    A block's maximum is its worst loss. A block of `n` days stays below `x` only if each day does,
+    so the daily VaR solves `H = level ** n`.
     Blocks are counted back from the last day, so the short block is the oldest, and is left out.
-    With ``block="month"``, n is the mean days a month, and a first or last month of under half
+    With ``block="month"``, `n` is the mean days a month, and a first or last month of under half
     the usual days joins its neighbour. ``method`` is "mle" or "l-moments".
 
     >>> import lessonlib as ll
@@ -163,7 +164,7 @@ class GEVFit(ExtremeFit):
         return _estimate(maxima, self._returns, self.block_length, self.method)
 
     def value_at_risk(self, level: float = 0.99) -> float:
-        """One day's VaR: location + scale ((-n ln level) ** -shape - 1) / shape."""
+        """One day's VaR: `location + scale ((-n ln level) ** -shape - 1) / shape`."""
         if len(self._extremes) * check_level(level) ** self.block_length < 0.5:
             warn_of_fit(
                 f"Level {level} lies below every block's maximum, where the GEV says little. "

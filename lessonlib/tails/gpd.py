@@ -24,7 +24,7 @@ USUAL_TAIL = float("0.1")
 
 @dataclass(frozen=True, repr=False)
 class GPD:
-    """P(L > u + x | L > u) = (1 + shape x / scale) ** (-1 / shape).
+    """`P(L > u + x | L > u) = (1 + shape x / scale) ** (-1 / shape)`.
 
     The threshold u leaves the worst ``tail`` share of the days beyond it. Or give u itself as
     ``threshold``: a positive loss in the units of the returns, or inside ``Filtered`` in units of
@@ -145,7 +145,7 @@ class GPDFit(ExtremeFit):
         return _estimate(peaks, self.threshold, self._returns)
 
     def value_at_risk(self, level: float = 0.99) -> float:
-        """u + scale ((tail / (1 - level)) ** shape - 1) / shape."""
+        """`u + scale ((tail / (1 - level)) ** shape - 1) / shape`."""
         if 1 - check_level(level) > self._tail_share + 1e-12:
             raise ValueError(
                 f"Level {level} is outside the fitted tail, which holds the worst "
@@ -155,7 +155,7 @@ class GPDFit(ExtremeFit):
         return float(self._loss(self._daily_y(1 - level)))
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """VaR + (scale + shape (VaR - u)) / (1 - shape)."""
+        """`VaR + (scale + shape (VaR - u)) / (1 - shape)`."""
         var = self.value_at_risk(level)
         if self._has_no_mean():
             return math.inf

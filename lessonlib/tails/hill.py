@@ -15,8 +15,8 @@ from lessonlib.validation import Array, Sample, as_returns, check_count
 class HillEstimate:
     """What ``hill`` returns.
 
-    - ``shape``: The mean of ln(L / threshold) over the ``k`` largest losses L.
-    - ``std_error``: shape / sqrt(k).
+    - ``shape``: The mean of `ln(L / threshold)` over the ``k`` largest losses `L`.
+    - ``std_error``: `shape / sqrt(k)`.
     - ``k``: The number of losses used.
     - ``threshold``: The next largest loss.
 
@@ -33,7 +33,7 @@ class HillEstimate:
 
     @property
     def tail_index(self) -> float:
-        """1 / shape. Only the moments of a lower order are finite."""
+        """`1 / shape`. Only the moments of a lower order are finite."""
         return 1 / self.shape
 
     def __repr__(self) -> str:
@@ -44,10 +44,10 @@ class HillEstimate:
 
 
 def hill(returns: Sample, k: int = 100) -> HillEstimate:
-    """shape = the mean of ln(L / u) over the ``k`` largest losses L, where u is the next largest.
+    """The mean of `ln(L / u)` over the ``k`` largest losses `L`, where `u` is the next largest.
 
     The result has ``shape``, ``std_error``, ``tail_index``, ``k`` and ``threshold``. The shape is
-    the GPD's, but is always positive, even for a thin tail. The standard error, shape / sqrt(k),
+    the GPD's, but is always positive, even for a thin tail. The standard error, `shape / sqrt(k)`,
     assumes independent days and leaves out the bias of too large a ``k``. For gains, pass -returns.
 
     >>> round(hill(-np.random.default_rng(0).pareto(4, 10_000) - 1, k=2000).shape, 2)

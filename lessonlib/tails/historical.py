@@ -18,12 +18,12 @@ from lessonlib.validation import Array, Sample, as_returns, check_level
 class Historical:
     """VaR and ES read straight from the sorted losses.
 
-    The VaR is the smallest loss that at most n(1 - level) of the n days exceed. It is always an
-    observed loss, with no interpolation. The ES is the mean of the worst n(1 - level) days; a
-    fraction of a day counts as that fraction.
+    The VaR is the smallest loss that at most `n (1 - level)` of the `n` days exceed. It is always
+    an observed loss, with no interpolation. The ES is the mean of the worst `n (1 - level)` days;
+    a fraction of a day counts as that fraction.
 
-    A ``decay`` below 1 gives age weights: the return of age k, where the last has age 1, has
-    probability (1 - decay) decay ** (k - 1) / (1 - decay ** n). The definitions stay the same.
+    A ``decay`` below 1 gives age weights: the return of age `k`, where the last has age 1, has
+    probability `(1 - decay) decay ** (k - 1) / (1 - decay ** n)`. The definitions stay the same.
 
     >>> fit = Historical().fit([-0.04, -0.02, -0.01, 0, 0, 0.01, 0.01, 0.02, 0.02, 0.03])
     >>> fit.value_at_risk(0.8), round(fit.expected_shortfall(0.8), 4)

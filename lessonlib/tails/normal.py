@@ -16,7 +16,7 @@ from lessonlib.validation import Array, Sample, as_returns, check_count
 
 @dataclass(frozen=True)
 class Normal:
-    """VaR = -mu + sigma z, where z is the normal quantile at ``level``.
+    """`VaR = -mu + sigma z`, where `z` is the normal quantile at ``level``.
 
     ``mu`` is the sample mean and ``sigma`` the standard deviation with divisor n - 1.
 
@@ -59,7 +59,7 @@ class NormalFit(Simulating):
         return self.sigma * StandardNormal().value_at_risk(level) - self.mu
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """The mean loss beyond the VaR: -mu + sigma phi(z) / (1 - level), for the density phi."""
+        """The mean loss beyond the VaR: `-mu + sigma phi(z) / (1 - level)`, with density `phi`."""
         return self.sigma * StandardNormal().expected_shortfall(level) - self.mu
 
     def tomorrow(self) -> tuple[float, float]:

@@ -75,7 +75,7 @@ class Additions:
 class VolatilityModel(Additions, ABC):
     """A mean, a variance equation and an error distribution.
 
-    r(t) = mean(t) + e(t), where e(t) = sigma(t) z(t) and z has mean 0 and variance 1.
+    `r(t) = mean(t) + e(t)`, where `e(t) = sigma(t) z(t)` and `z` has mean 0 and variance 1.
 
     >>> import lessonlib as ll
     >>> returns = ll.load("dem2gbp")

@@ -24,9 +24,9 @@ CONTAINS = {"skew-t": ("t", "normal")}
 class SignBias(HypothesisTest):
     """What ``sign_bias`` returns: the joint test, with the three single ones as attributes.
 
-    - ``sign``: The test of [e < 0]: does a fall matter, whatever its size?
-    - ``negative_size``: The test of [e < 0] e: does the size of a fall matter?
-    - ``positive_size``: The test of [e >= 0] e: does the size of a rise matter?
+    - ``sign``: The test of `[e < 0]`: does a fall matter, whatever its size?
+    - ``negative_size``: The test of `[e < 0] e`: does the size of a fall matter?
+    - ``positive_size``: The test of `[e >= 0] e`: does the size of a rise matter?
 
     >>> import lessonlib as ll
     >>> tests = ll.sign_bias(ll.GARCH().fit(ll.load("dem2gbp")))
@@ -40,7 +40,7 @@ class SignBias(HypothesisTest):
 
     @property
     def joint(self) -> HypothesisTest:
-        """The test of all three together: n R², against chi-squared(3)."""
+        """The test of all three together: `n R²`, against chi-squared(3)."""
         return HypothesisTest(self.name, self.null, self.statistic, self.pvalue, self.df)
 
     def summary(self) -> Summary:
@@ -58,10 +58,11 @@ def _check_fit(fit: object) -> None:
 
 
 def sign_bias(fit: VolatilityFit) -> SignBias:
-    """Engle and Ng's tests: can yesterday's residual still predict today's z²?
+    """Engle and Ng's tests: can yesterday's residual still predict today's `z²`?
 
-    z² is regressed on [e < 0], on [e < 0] e and on [e >= 0] e, each alone for a t-ratio, then on
-    all three for the joint statistic n R². rugarch takes all its t-ratios from that last one.
+    `z²` is regressed on `[e < 0]`, on `[e < 0] e` and on `[e >= 0] e`, each alone for a t-ratio,
+    then on all three for the joint statistic `n R²`. rugarch takes all its t-ratios from that
+    last one.
 
     >>> import lessonlib as ll
     >>> sign_bias(ll.GARCH().fit(ll.log_returns(ll.load("sp500")))).pvalue < 0.001
@@ -128,7 +129,7 @@ def _is_nested(small: Layers, large: Layers) -> bool:
 
 
 def likelihood_ratio(restricted_fit: VolatilityFit, full_fit: VolatilityFit) -> HypothesisTest:
-    """LR = 2 (full loglik - restricted loglik), against chi-squared(number of extra parameters).
+    """`LR = 2 (loglik(full) - loglik(restricted))`, against chi-squared(extra parameters).
 
     When the restriction is on a boundary, as normal errors are within t errors, the p-value is
     too large, so a rejection stands. With normal errors on heavy-tailed data it is too small. For

@@ -86,7 +86,7 @@ def _try_once(rule: Function, values: list[float]) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CustomVariance(VolatilityModel):
-    """sigma²(t) = rule(sigma²(t-1), e(t-1), parameters...): a variance equation of your own.
+    """`sigma²(t) = rule(sigma²(t-1), e(t-1), parameters)`: a variance equation of your own.
 
     The other arguments are those of ``GARCH``, without ``p`` and ``q``.
     ``start`` gives each parameter a first value, and ``bounds`` any a range. Write both for returns

@@ -64,13 +64,13 @@ class GARCHFamily(VolatilityModel):
 
 
 class GARCH(GARCHFamily):
-    """sigma²(t) = omega + alpha1 e²(t-1) + beta1 sigma²(t-1).
+    """`sigma²(t) = omega + alpha1 e²(t-1) + beta1 sigma²(t-1)`.
 
     ``p`` counts the alphas and ``q`` the betas, so ``q=0`` is ARCH. ``errors`` is "normal", "t",
     "ged", "skew-normal", "alpha-skew-normal" or "skew-t". ``ar`` and ``ma`` are as in ``ARMA``.
 
-    ``in_mean="volatility"`` adds risk_premium x sigma(t) to the mean, and ``"variance"`` adds
-    risk_premium x sigma²(t). ``mean_regressors`` and ``variance_regressors`` are tables by date.
+    ``in_mean="volatility"`` adds `risk_premium × sigma(t)` to the mean, and ``"variance"`` adds
+    `risk_premium × sigma²(t)`. ``mean_regressors`` and ``variance_regressors`` are tables by date.
     Each column, times its parameter "mean:COLUMN" or "variance:COLUMN", is added to that equation.
     With ``regressor_lag=1`` a row enters the next day's return, so nothing looks ahead. Lag 0 is
     for what is known in advance, such as the weekday, and needs a row for each day forecast.
@@ -91,7 +91,7 @@ class GARCH(GARCHFamily):
 
 
 class IGARCH(GARCH):
-    """sigma²(t) = omega + alpha1 e²(t-1) + (1 - alpha1) sigma²(t-1).
+    """`sigma²(t) = omega + alpha1 e²(t-1) + (1 - alpha1) sigma²(t-1)`.
 
     GARCH with a persistence of 1, so no shock is forgotten. ``params`` shows beta1, but it is not
     free, and AIC does not count it. The arguments are those of ``GARCH``.
@@ -110,9 +110,9 @@ class IGARCH(GARCH):
 
 
 class GJR(GARCHFamily):
-    """sigma²(t) = omega + (alpha1 + gamma1 [e(t-1) < 0]) e²(t-1) + beta1 sigma²(t-1).
+    """`sigma²(t) = omega + (alpha1 + gamma1 [e(t-1) < 0]) e²(t-1) + beta1 sigma²(t-1)`.
 
-    A positive gamma makes a fall count for more than a rise; it may be negative. EViews calls
+    A positive `gamma` makes a fall count for more than a rise; it may be negative. EViews calls
     this equation TARCH. The arguments are those of ``GARCH``.
 
     >>> import lessonlib as ll
@@ -133,7 +133,7 @@ class GJR(GARCHFamily):
 
 
 class TGARCH(GARCHFamily):
-    """sigma(t) = omega + (alpha1 + gamma1 [e(t-1) < 0]) |e(t-1)| + beta1 sigma(t-1).
+    """`sigma(t) = omega + (alpha1 + gamma1 [e(t-1) < 0]) |e(t-1)| + beta1 sigma(t-1)`.
 
     Zakoian's model, written in the volatility. The arguments are those of ``GARCH``.
 
@@ -155,11 +155,11 @@ class TGARCH(GARCHFamily):
 
 
 class APARCH(GARCHFamily):
-    """s(t) = omega + alpha1 (|e(t-1)| - gamma1 e(t-1))**delta + beta1 s(t-1), s = sigma**delta.
+    """`s(t) = omega + alpha1 (|e(t-1)| - gamma1 e(t-1))**delta + beta1 s(t-1)`.
 
-    The power delta is estimated: 2 gives GJR and 1 gives TGARCH, in other letters. gamma lies
-    between -1 and 1, and a positive one makes a fall count for more. The arguments are those of
-    ``GARCH``.
+    Here `s = sigma**delta`. The power `delta` is estimated: 2 gives GJR and 1 gives TGARCH, in
+    other letters. `gamma` lies between -1 and 1, and a positive one makes a fall count for more.
+    The arguments are those of ``GARCH``.
 
     >>> import lessonlib as ll
     >>> print(APARCH().fit(ll.load("dem2gbp")).params["delta"].round(1))
@@ -188,10 +188,11 @@ class APARCH(GARCHFamily):
 
 
 class EGARCH(GARCHFamily):
-    """ln sigma²(t) = omega + alpha1 (|z(t-1)| - E|z|) + gamma1 z(t-1) + beta1 ln sigma²(t-1).
+    """`ln sigma²(t) = omega + alpha1 (|z(t-1)| - E|z|) + gamma1 z(t-1) + beta1 ln sigma²(t-1)`.
 
-    alpha is the effect of a shock's size and gamma of its sign, so a negative gamma makes a fall
-    count for more. E|z| is that of the model's own errors. The arguments are those of ``GARCH``.
+    `alpha` is the effect of a shock's size and `gamma` of its sign, so a negative `gamma` makes
+    a fall count for more. `E|z|` is that of the model's own errors. The arguments are those of
+    ``GARCH``.
 
     >>> import lessonlib as ll
     >>> print(EGARCH().fit(ll.log_returns(ll.load("sp500"))).params["gamma1"].round(2))
@@ -228,7 +229,7 @@ class EGARCH(GARCHFamily):
 
 @dataclass(frozen=True, repr=False)
 class ARMA(VolatilityModel):
-    """r(t) - mu = ar1 (r(t-1) - mu) + ma1 e(t-1) + e(t), with the constant variance ``omega``.
+    """`r(t) - mu = ar1 (r(t-1) - mu) + ma1 e(t-1) + e(t)`, with the constant variance ``omega``.
 
     ``ar=2`` means lags 1 and 2, and ``ar=[3]`` lag 3 alone. ``mu`` is the long-run mean.
 
@@ -252,7 +253,7 @@ class ARMA(VolatilityModel):
 
 @dataclass(frozen=True, repr=False)
 class EWMA(VolatilityModel):
-    """sigma²(t) = decay sigma²(t-1) + (1 - decay) e²(t-1).
+    """`sigma²(t) = decay sigma²(t-1) + (1 - decay) e²(t-1)`.
 
     ``decay`` is chosen, not estimated, and the mean is zero unless you ask for one.
 

@@ -51,7 +51,7 @@ class Plan:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """What ``sample`` returns: draws from a density proportional to likelihood x prior.
+    """What ``sample`` returns: draws from a density proportional to likelihood times prior.
 
     - ``fit``: The maximum likelihood fit to the same returns.
 

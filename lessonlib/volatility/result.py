@@ -103,12 +103,12 @@ class VolatilityFit:
 
     @property
     def aic(self) -> float:
-        """2k - 2 loglik, for k free parameters. Smaller is better."""
+        """`2k - 2 loglik`, for `k` free parameters. Smaller is better."""
         return 2 * len(self._point.params) - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        """k ln(n) - 2 loglik. Smaller is better."""
+        """`k ln(n) - 2 loglik`. Smaller is better."""
         return math.log(self.nobs) * len(self._point.params) - 2 * self.loglik
 
     @property
@@ -123,26 +123,27 @@ class VolatilityFit:
 
     @property
     def residuals(self) -> pd.Series:
-        """e(t): each return less its forecast mean."""
+        """`e(t)`: each return less its forecast mean."""
         return self._series(self._point.path.residuals, "residual")
 
     @property
     def volatility(self) -> pd.Series:
-        """sigma(t), from the returns before day t."""
+        """`sigma(t)`, from the returns before day `t`."""
         return self._series(self._point.path.volatility[:-1], "volatility")
 
     @property
     def standardized_residuals(self) -> pd.Series:
-        """z(t) = e(t) / sigma(t)."""
+        """`z(t) = e(t) / sigma(t)`."""
         return self._series(self._point.z, "standardized residual")
 
     @property
     def persistence(self) -> float:
         """The share of a gap from the long-run level that is expected to remain a day later.
 
-        It is alpha + beta for GARCH and beta for EGARCH. GJR adds gamma E[z²; z < 0], which is
-        gamma / 2 only for symmetric errors. TGARCH has alpha E|z| + gamma E[|z|; z < 0] + beta.
-        APARCH has alpha E(|z| - gamma z)**delta + beta.
+        It is `alpha + beta` for GARCH and `beta` for EGARCH. GJR adds `gamma E[z²; z < 0]`, which
+        is `gamma / 2` only for symmetric errors. TGARCH has
+        `alpha E|z| + gamma E[|z|; z < 0] + beta`.
+        APARCH has `alpha E(|z| - gamma z)**delta + beta`.
         For any rule it is the slope of tomorrow's expected variance, at the sample's variance.
         """
         return round(float(self._point.persistence), 13)  # so that EWMA's is 1 exactly
@@ -153,7 +154,7 @@ class VolatilityFit:
 
     @property
     def half_life(self) -> float:
-        """ln(1/2) / ln(persistence), in days; infinite when the persistence is 1."""
+        """`ln(1/2) / ln(persistence)`, in days; infinite when the persistence is 1."""
         if not self._reverts:
             return math.inf
         return math.log(0.5) / math.log(abs(self.persistence)) if self.persistence else 0.0
@@ -234,7 +235,7 @@ class VolatilityFit:
         return Summary(f"{self.model.name}, on {self.nobs:,} returns", table, tuple(lines))
 
     def value_at_risk(self, level: float = 0.99) -> float:
-        """The next day's VaR, as a positive loss: -(mean + volatility x quantile of z)."""
+        """The next day's VaR, as a positive loss: `-(mean + volatility × quantile(z))`."""
         mean, volatility = self.tomorrow()
         return volatility * self.distribution.value_at_risk(level) - mean
 
