@@ -8,6 +8,7 @@ from coursetools.errors import CommandError
 from coursetools.files import write_whole
 from coursetools.publishing import printing, staging, withholding
 from coursetools.publishing.building import run_builder
+from coursetools.publishing.downloads import write_script_twins
 from coursetools.publishing.outputs import fill_outputs
 from coursetools.publishing.settings import Settings
 from coursetools.publishing.slides import build_slides
@@ -64,6 +65,7 @@ def _build_site(stage: Path, notebooks: list[Path], copies: dict[str, bytes]) ->
     for path in notebooks:  # a download is a student's copy, to run
         copy = copies[path.relative_to(stage / "chapters").as_posix()]
         (site / "_sources" / path.relative_to(stage)).write_bytes(copy)
+    write_script_twins(site / "_sources")
     (site / ".nojekyll").touch()  # or GitHub Pages hides the folders that start with _
     return site
 

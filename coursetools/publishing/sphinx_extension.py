@@ -9,6 +9,9 @@ from markupsafe import escape
 from sphinx.application import Sphinx
 
 from coursetools.publishing.dressing import dressed
+from coursetools.publishing.glossary import add_to_search
+from coursetools.publishing.mentions import with_links
+from coursetools.publishing.reference import INDEX
 from coursetools.solutions import SOLUTION, in_solution, prose, without_headings
 
 
@@ -46,6 +49,7 @@ def _keep_tags_outside(app: Sphinx, tree: nodes.document) -> None:
 
 def _add_assets(app: Sphinx, config: Any) -> None:
     config.html_static_path.append("book/_static")
+    config.html_context.setdefault("default_mode", "auto")  # or the theme logs an error
     config.nb_code_prompt_show, config.nb_code_prompt_hide = "Show the code", "Hide the code"
 
 
@@ -57,13 +61,35 @@ def _keep_as_text(
         context[key] = escape(context.get(key) or "")
 
 
+def _load_scripts_once(
+    app: Sphinx, name: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    """Sphinx repeats a script that an extension adds late, and a repeated ``const`` throws."""
+    scripts = context["script_files"]
+    scripts[:] = {each.filename or each.attributes.get("body"): each for each in scripts}.values()
+
+
+def _link_names(app: Sphinx, name: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    def address(word: str) -> str | None:
+        entry = app.env.domaindata["py"]["objects"].get(f"ll.{word}")
+        return entry and f"{context['pathto'](entry.docname)}#{entry.node_id}"
+
+    if "body" in context and not name.startswith(INDEX):
+        context["body"] = with_links(context["body"], address)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ.update(LESSONLIB_WIDGETS="static", TQDM_DISABLE="1")  # for kernels Sphinx starts
     app.connect("source-read", _on_source_read)
     app.connect("doctree-read", _keep_tags_outside)
     app.connect("config-inited", _add_assets)
     app.connect("html-page-context", _keep_as_text)
+    app.connect("html-page-context", _link_names)
+    app.connect("html-page-context", _load_scripts_once)
+    add_to_search(app)
     app.add_css_file("course.css")
     app.add_js_file("explore.js")
     app.add_js_file("answers.js")
+    for script in ("figures.js", "scrolling.js", "ranking.js", "download.js"):
+        app.add_js_file(script)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

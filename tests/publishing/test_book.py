@@ -1,9 +1,14 @@
 """The whole book, built as a lecturer builds it and read from file:// in a real browser."""
 
+import re
 import subprocess
 import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
@@ -12,6 +17,16 @@ from pypdf import PdfReader
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 TYPESET = "() => !window.MathJax || MathJax.startup.promise.then(() => true)"
 PHONE = {"viewport": {"width": 375, "height": 700}, "has_touch": True, "is_mobile": True}
+
+# What hides more than a letter's width of itself, and either gives no sign or cannot be scrolled.
+UNMARKED = """() => [...document.querySelectorAll("article :not(mjx-container *, pre *)")]
+    .filter(box => box.checkVisibility() && box.scrollWidth > box.clientWidth + 8)
+    .filter(box => box.clientWidth > 1 && !box.matches("input, select"))
+    .filter(box => {
+        const style = getComputedStyle(box);
+        const hasArrows = style.backgroundImage.includes("svg") && box.tabIndex === 0;
+        return style.overflowX !== "visible" && !hasArrows;
+    }).map(box => box.outerHTML.slice(0, 200))"""
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +91,165 @@ def test_a_phone_can_read_every_chapter(chapters, open_page):
         page = open_page(path.as_uri(), **PHONE)
         page.wait_for_function(TYPESET)
         assert page.evaluate("document.documentElement.scrollWidth") <= 375, path.name
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+        settle(page)
+        assert page.evaluate(UNMARKED) == [], path.name
+        for verdict in page.locator("table.dataframe thead th:text-is('verdict')").all():
+            box = verdict.bounding_box()
+            assert box["x"] + box["width"] <= 375, path.name
+        assert page.page_errors() == [], path.name
         page.close()
+
+
+def settle(page):
+    page.wait_for_function(TYPESET)
+    page.evaluate("document.fonts.ready.then(() => true)")
+    for _ in range(3):
+        page.evaluate("new Promise(requestAnimationFrame)")
+
+
+def test_no_other_kind_of_page_has_an_error_or_hides_its_side(site, open_page):
+    kinds = ("book/api/*", "book/welcome", "book/glossary", "docs/grading", "search")
+    pages = [path for kind in kinds for path in site.glob(f"{kind}.html")]
+    page, errors = open_page("about:blank", **PHONE), []
+    page.on("pageerror", lambda error: errors.append((page.url, error)))
+    page.on("console", lambda line: line.type == "error" and errors.append((page.url, line.text)))
+    for path in pages:
+        page.goto(path.as_uri())
+        settle(page)
+        assert page.locator(".math").count() == page.locator(".math mjx-container").count()
+        assert page.locator("mjx-merror").count() == 0, path.name
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375, path.name
+        assert page.evaluate(UNMARKED) == [], path.name
+    assert errors == []
+
+
+def test_a_phone_enlarges_a_figure_and_closes_it_in_each_way(site, open_page):
+    page = open_page((site / "chapters" / "03_garch.html").as_uri(), **PHONE)
+    settle(page)
+    figure, dialog = page.locator(".cell_output > img").first, page.get_by_role("dialog")
+    alt, address = figure.get_attribute("alt"), page.url
+    enlarged = dialog.get_by_role("img", name=alt)
+    for close in (
+        enlarged.tap,
+        dialog.get_by_role("button", name="Close").tap,
+        page.go_back,
+        partial(page.keyboard.press, "Escape"),
+    ):
+        figure.scroll_into_view_if_needed()
+        place = figure.bounding_box()
+        figure.tap()
+        # A label is drawn about 14 pixels high.
+        assert 14 * enlarged.evaluate("image => image.width / image.naturalWidth") > 11.5
+        expect(dialog).to_contain_text("Figure 3.1.")
+        close()
+        expect(dialog).to_have_count(0)
+        page.wait_for_function("!history.state?.enlarged")
+        assert page.url == address and figure.bounding_box() == pytest.approx(place, abs=1)
+
+
+def test_keys_enlarge_a_widget_and_move_its_slider(site, open_page):
+    page = open_page((site / "chapters" / "03_garch.html").as_uri(), **PHONE)
+    settle(page)
+    widget = page.locator(".ll-explore").first
+    before = widget.locator("img").first.get_attribute("src")
+    widget.locator("input, select").last.focus()
+    page.keyboard.press("Tab")
+    opener = page.locator(":focus")
+    expect(opener).to_have_accessible_name(re.compile("Enlarge: .+"))
+    page.keyboard.press("Enter")
+    page.keyboard.press("ArrowRight")
+    page.wait_for_function("document.activeElement.scrollLeft > 0")
+    for key in ("Tab", "ArrowRight"):
+        page.keyboard.press(key)
+    moved = page.get_by_role("dialog").locator("img").first.get_attribute("src")
+    page.keyboard.press("Escape")
+    expect(opener).to_have_text("Enlarge")
+    assert before != moved == widget.locator("img").first.get_attribute("src")
+    page.set_viewport_size({"width": 1400, "height": 900})
+    expect(page.locator(".cell_output").get_by_role("button", name="Enlarge")).to_have_count(0)
+
+
+def test_keys_scroll_a_wide_table_and_its_arrows_turn(site, open_page):
+    page = open_page((site / "chapters" / "11_backtesting.html").as_uri(), **PHONE)
+    settle(page)
+    board = page.locator(".text_html:has(thead th:text-is('verdict'))").first
+    expect(board).to_have_attribute("data-more", "right")
+    for _ in range(20):
+        board.press("ArrowRight")
+    expect(board).to_have_attribute("data-more", "left")
+    expect(board.locator("thead th").last).to_be_in_viewport(ratio=0.95)
+
+
+def test_a_name_leads_to_its_entry_and_the_entry_leads_back(site, open_page):
+    page = open_page((site / "chapters" / "11_backtesting.html").as_uri())
+    for place, name in (("p", "ll.scoreboard"), ("pre", "ll.rolling_risk")):
+        page.locator(place).get_by_role("link", name=name).first.press("Enter")
+        page.wait_for_url(f"**/api/*#{name}")
+        entry = page.locator("dl:has(> :target)")
+        expect(entry.locator("dt")).to_contain_text(f"{name}(")
+        entry.get_by_role("link", name="chapter 11").press("Enter")
+        page.wait_for_url("**/11_backtesting.html#*")
+        settle(page)
+        expect(page.locator("section:target")).to_contain_text(name)
+        expect(page.locator("section:target > h2")).to_be_in_viewport()
+
+
+@pytest.fixture
+def served(site):
+    handler = partial(SimpleHTTPRequestHandler, directory=site)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_the_download_button_saves_a_notebook(site, served, open_page):
+    for home in (site.as_uri(), served):
+        page = open_page(f"{home}/chapters/03_garch.html", home=home, **PHONE)
+        page.get_by_role("button", name="Download this page").tap()
+        with page.expect_download() as download:
+            page.locator(".btn-download-source-button").tap()
+        assert download.value.suggested_filename == "03_garch.ipynb"
+        saved = download.value.path()
+        assert saved.read_bytes() == (site / "_sources/chapters/03_garch.ipynb").read_bytes()
+        nbformat.validate(nbformat.read(saved, as_version=4))
+        assert page.context.pages == [page]
+
+
+def found(page, words):
+    page.locator(".bd-search-container input").fill(words)
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    expect(page.locator("#search-results")).to_contain_text("Search finished", timeout=30_000)
+    return page.locator("ul.search a").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+
+
+def test_a_search_lists_lessons_and_the_glossary_before_the_reference(site, open_page):
+    page = open_page((site / "search.html").as_uri())
+    for words, first in {
+        "expected shortfall": "chapters/08_",
+        "copula": "chapters/09_",
+        "GARCH": "chapters/03_",
+        "half-life": "chapters/03_",
+        "VaR": "chapters/01_",
+    }.items():
+        results = found(page, words)
+        assert results[0].startswith(first), words
+        assert any("glossary" in each for each in results[:6])
+        is_reference = [each.startswith("book/api") for each in results]
+        assert any(is_reference) and is_reference == sorted(is_reference), words
+    page.locator("ul.search a").first.click()
+    page.wait_for_url("**/01_returns.html#*")
+    settle(page)
+    expect(page.locator(":target")).to_have_text("Value at Risk")
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_a_search_for_code_finds_its_entry_first(site, open_page):
+    page = open_page((site / "search.html").as_uri())
+    assert found(page, "rolling_risk")[0].endswith("#ll.rolling_risk")
+    assert found(page, "ll.GARCH")[0].endswith("#ll.GARCH")
 
 
 def test_a_phone_can_move_a_slider_and_open_the_menu(chapters, open_page):
