@@ -123,6 +123,9 @@ class Entry:
     def _instance(self) -> str:
         """Code for one of these, once the example has run."""
         nodes = list(ast.walk(ast.parse(self.example)))
+        if issubclass(self.thing, Warning):  # its example catches one
+            caught = (each for each in nodes if getattr(each, "attr", "") == "message")
+            return ast.unparse(next(caught))
         if self.module:
             calls = (each for each in nodes if isinstance(each, ast.Call))
             return next(

@@ -74,6 +74,12 @@ class FitWarning(Doubt):
     >>> import warnings
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("error", FitWarning)
+
+    >>> import lessonlib as ll
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     fit = ll.CornishFisher().fit(ll.log_returns(ll.load("sp500")))
+    >>> caught[0].message.topic
+    'not monotone'
     """
 
 
