@@ -1,22 +1,14 @@
 format: jb-book
 root: book/welcome
 parts:
-  - caption: Lessons
+  - caption: Start here
     chapters:
       - file: book/prerequisites
-      - glob: chapters/0*
-      - glob: chapters/1[0-2]*
-  - caption: Going further
-    chapters:
-      - glob: chapters/1[!0-2]*
-      - glob: chapters/[2-9]*
+  - chapters:  # with no caption, the chapters' own parts give the captions
+      - glob: chapters/[0-9]*
   - caption: Replication studies
     chapters:
-      - file: chapters/studies/gjr_solver
-      - file: chapters/studies/egarch_skew
-      - file: chapters/studies/tarch_gev
-      - file: chapters/studies/expected_shortfall
-      - file: chapters/studies/egarch_vine
+      - glob: chapters/studies/*
       - file: book/thesis
   - caption: For teachers
     chapters:

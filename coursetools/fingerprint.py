@@ -14,6 +14,7 @@ def package_fingerprint() -> str:
     installed = sorted(f"{each.name} {each.version}" for each in metadata.distributions())
     digest = hashlib.sha256(repr(installed).encode())
     sources = [*PACKAGE.rglob("*.py"), *(TOOLS / "grading").rglob("*.py"), TOOLS / "execution.py"]
+    sources += COURSE.glob("chapters/**/exercises.py")
     for path in sorted([*sources, *(COURSE / "data").rglob("*.csv")]):
         digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -63,6 +64,8 @@ def preview(stem: str, cache: Path, out: Path, sheets: bool) -> list[str]:
     with tempfile.TemporaryDirectory() as temporary:
         notebook = Path(temporary) / sources[stem].name
         write_executed(sources[stem], cache, notebook)
+        if (folder := sources[stem].with_suffix("")).is_dir():
+            shutil.copytree(folder, notebook.with_suffix(""))
         build_slides([notebook], ROOT / "book", "Preview", out, pdf=False)
     print(out / f"{stem}.html")
     with browser() as running:
@@ -72,7 +75,7 @@ def preview(stem: str, cache: Path, out: Path, sheets: bool) -> list[str]:
         faults = page.evaluate("slideFaults()")
         if sheets:
             draw_sheets(page, stem, out)
-    return [f"book/slides/{stem}.md, {fault}" for fault in faults]
+    return [f"{stem}/slides.md, {fault}" for fault in faults]
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from coursetools.problems.problem import Problem, problems_of
 
-TAG = "problem"  # a cell with this tag is written from coursetools/problems, so edit it there
+TAG = "problem"  # a cell with this tag is written from problems.py, so edit it there
 
 
 def _cells(problem: Problem, number: int) -> Iterator[Any]:

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Any, TypeAlias
+
+from lessonlib.bundled import COURSE, chapter_module
 
 Numbers: TypeAlias = dict[str, Any]
 Work: TypeAlias = Callable[..., Numbers]
@@ -68,7 +68,6 @@ def problem(
 
 def problems_of(chapter: str) -> list[Problem]:
     """In the order written. ``chapter`` is a notebook's name, such as 03_garch."""
-    module = f"{__package__}.{chapter.partition('_')[2]}"
-    if not re.fullmatch(r"\d+_\w+", chapter) or find_spec(module) is None:
-        return []
-    return [each for each in vars(import_module(module)).values() if isinstance(each, Problem)]
+    path = COURSE / "chapters" / chapter / "problems.py"
+    written = vars(chapter_module(path)).values() if path.is_file() else []
+    return [each for each in written if isinstance(each, Problem)]

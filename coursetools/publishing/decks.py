@@ -18,8 +18,8 @@ from coursetools.publishing.excerpts import Excerpt, find
 
 OPTIONS = {
     "table": ("rows", "columns"),
-    "code": ("from", "to"),
-    "printed": ("from", "to"),
+    "code": ("lines",),
+    "printed": ("lines",),
     "equation": ("join",),
 }
 LINE_BREAKS = re.compile(r"\\(?:begin|end)\{aligned\}|\\\\(?:\[\w+\])?(?:[\s&]*\\q?quad)?|&")
@@ -141,15 +141,11 @@ def _question(slide: Slide, source: str) -> str:
 
 
 def _lines(text: str, options: dict[str, str]) -> str:
-    """From the first line that holds one quotation to the next line that holds the other."""
     lines = text.split("\n")
-    for option in ("from", "to"):
-        if option in options:
-            holding = [i for i, line in enumerate(lines) if options[option] in line]
-            if not holding:
-                raise ValueError(f"No line holds '{options[option]}'. Quote it as it now stands.")
-            lines = lines[holding[0] :] if option == "from" else lines[: holding[0] + 1]
-    return "\n".join(lines)
+    span = re.fullmatch(r"(\d+) *- *(\d*)", options.get("lines", "1-"))
+    if not span or not 1 <= int(span[1]) <= int(span[2] or len(lines)) <= len(lines):
+        raise ValueError(f"lines must be such as 2-5 or 2-, between 1 and {len(lines)}.")
+    return "\n".join(lines[int(span[1]) - 1 : int(span[2] or len(lines))])
 
 
 def _unwanted(labels: list[str], wanted: str) -> Iterator[int]:

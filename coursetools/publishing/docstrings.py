@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import lessonlib
-from coursetools.publishing.subjects import CONSTANTS, SAMPLE_ARGUMENTS, SUBJECTS
+from coursetools.publishing.subjects import CONSTANTS, SAMPLE_ARGUMENTS, SUBJECTS, TAUGHT_IN
 from lessonlib import course
 
 # A class describes its fields in a list: - ``name``, ``other``: words
@@ -163,10 +163,9 @@ def _find(name: str) -> tuple[Any, str]:
 
 
 _NAMES = {
-    name: (key, page)
+    name: (key, TAUGHT_IN[name])
     for key, subject in SUBJECTS.items()
-    for page, names in subject.taught.items()
-    for name in names.split()
+    for name in subject.names.split()
 }
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from bs4 import BeautifulSoup
 
+from coursetools.markers import MARKER
 from coursetools.publishing.stills import with_frames_named
 
 CITATION = re.compile(r"\[([^][]+)\]\(((?:\.\./)+book/bibliography)\.md#([\w-]+)\)")
@@ -43,7 +44,9 @@ def dressed(cell: dict[str, Any]) -> dict[str, Any]:
         cell = cell | {"outputs": [_dressed_output(each) for each in cell["outputs"]]}
     if cell["cell_type"] != "markdown":
         return with_frames_named(cell)
-    text = CITATION.sub(r'<a class="citation" href="\2.html#\3">\1</a>', "".join(cell["source"]))
+    text = CITATION.sub(
+        r'<a class="citation" href="\2.html#\3">\1</a>', MARKER.sub("", "".join(cell["source"]))
+    )
     text = CAPTION.sub('<div class="figure-caption">\n\n\\g<0>\n\n</div>', text)
     if question := QUESTION.match(text):
         # Elements that share a name close each other, as radio buttons do.

@@ -1,10 +1,12 @@
-"""The parts of a chapter that a slide can show, and the few words that pick one out."""
+"""The parts of a chapter that a slide can show, and the ids that pick one out."""
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from html import escape
 from typing import Any, NamedTuple
 
+from coursetools.markers import MARKER, ids_in, ids_of
 from coursetools.solutions import in_solution
 
 KINDS = ("figure", "sliders", "table", "printed", "code", "equation", "question", "text")
@@ -15,20 +17,26 @@ QUESTION = re.compile(r"\*\*Quick question (\w+(?:\.\d+)?)\.\*\*\s*")
 class Excerpt(NamedTuple):
     kind: str
     content: str  # HTML for a cell's output, and otherwise as it was typed
-    context: str = ""  # more words by which it can be found
     name: str = ""  # its number, or the function that draws it
+    marks: tuple[str, ...] = ()  # the ids that its author gave it
+    cell: int = 0
+    block: int = 0  # where it starts, among the paragraphs of its cell
+
+    @property
+    def ids(self) -> tuple[str, ...]:
+        return (self.name, *self.marks) if self.name else self.marks
 
 
 def excerpts(cells: list[Any]) -> list[Excerpt]:
     """In the chapter's order. Solutions and problems are not among them, so no slide has one."""
     found: list[Excerpt] = []
-    shown = shown_cells(cells)
-    for position, cell in enumerate(shown):
-        if cell.cell_type == "code":
-            after = (each.source for each in shown[position + 1 : position + 2])
-            found += _from_code(cell, next(after, "").split("\n\n")[0])
-        elif cell.cell_type == "markdown":
-            found += _from_prose(cell.source)
+    shown = set(map(id, shown_cells(cells)))
+    for place, cell in enumerate(cells):
+        if id(cell) in shown and cell.cell_type == "code":
+            after = "".join(each.source for each in cells[place + 1 : place + 2])
+            found += (x._replace(marks=ids_of(cell), cell=place) for x in _from_code(cell, after))
+        elif id(cell) in shown and cell.cell_type == "markdown":
+            found += (x._replace(cell=place) for x in _from_prose(cell.source))
     return found
 
 
@@ -40,7 +48,7 @@ def shown_cells(cells: list[Any]) -> list[Any]:
     ]
 
 
-def _from_code(cell: Any, next_paragraph: str) -> Iterator[Excerpt]:
+def _from_code(cell: Any, next_cell: str) -> Iterator[Excerpt]:
     yield Excerpt("code", cell.source)
     for output in cell.outputs:
         data = output.get("data", {})
@@ -49,18 +57,17 @@ def _from_code(cell: Any, next_paragraph: str) -> Iterator[Excerpt]:
         # A stored notebook keeps only a line of text for a figure or a widget.
         if "ll-explore" in markup or text.startswith("Sliders:"):
             function = re.search(r"explore\(\s*(\w+)", cell.source)
-            yield Excerpt("sliders", markup, cell.source, function[1] if function else "")
+            yield Excerpt("sliders", markup, function[1] if function else "")
         elif "image/png" in data or text.startswith("<Figure"):
             alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt", "Figure")
             picture = data.get("image/png", "").strip()
             image = f'<img alt="{escape(alt)}" src="data:image/png;base64,{picture}">'
-            caption = CAPTION.match(next_paragraph)
-            context = f"{cell.source} {alt} {next_paragraph if caption else ''}"
-            yield Excerpt("figure", image, context, caption[1] if caption else "")
+            caption = CAPTION.match(next_cell)
+            yield Excerpt("figure", image, caption[1] if caption else "")
         elif "<table" in markup:
-            yield Excerpt("table", markup, f"{cell.source} {text}")
+            yield Excerpt("table", markup)
         elif text and "ll-answer" not in markup:
-            yield Excerpt("printed", text, cell.source)
+            yield Excerpt("printed", text)
 
 
 def _from_prose(source: str) -> Iterator[Excerpt]:
@@ -68,51 +75,44 @@ def _from_prose(source: str) -> Iterator[Excerpt]:
     if question := QUESTION.match(source):
         yield Excerpt("question", source[question.end() :], name=question[1])
         return
-    source = re.sub(r"(?s)<summary>.*?</summary>|</?details>", "", source)
-    passages: list[str] = []
+    passages: list[Excerpt] = []
     before = ""
-    for each in filter(None, map(str.strip, source.split("\n\n"))):
+    for block, written in enumerate(source.split("\n\n")):
+        marks, each = ids_in(written), MARKER.sub("", written)
+        if not (each := re.sub(r"(?s)<summary>.*?</summary>|</?details>", "", each).strip()):
+            continue
         if each.startswith("$$"):
             tag = re.search(r"\\tag\{(.*?)\}", each)
-            yield Excerpt("equation", each, before, tag[1] if tag else "")
+            yield Excerpt("equation", each, tag[1] if tag else "", marks, block=block)
         elif each.startswith("|"):
-            yield Excerpt("table", each)
+            yield Excerpt("table", each, "", marks, block=block)
             continue
         # A sentence runs on through its equation or its list.
         if passages and (each.startswith("$$") or each[0].islower() or before.endswith(":")):
-            passages[-1] += f"\n\n{each}"
+            last = passages.pop()
+            passages.append(last._replace(content=f"{last.content}\n\n{each}"))
         elif not each.startswith("#"):
-            passages.append(each)
+            passages.append(Excerpt("text", each, "", marks, block=block))
         before = each
-    yield from (Excerpt("text", passage) for passage in passages)
+    yield from passages
 
 
-def _plain(text: str) -> str:
-    """Emphasis, case, line breaks and an edition's marks on links do not spoil a quotation."""
-    return " ".join(text.replace("*", "").replace(" (not in this edition)", "").lower().split())
-
-
-def find(chapter: list[Excerpt], kind: str, words: str) -> Excerpt:
-    """The one excerpt of this kind that has this name, or else holds these words."""
+def find(chapter: list[Excerpt], kind: str, name: str) -> Excerpt:
     if kind not in KINDS:
         raise ValueError(f"There is no @{kind}. Choose from @{', @'.join(KINDS)}.")
     candidates = [each for each in chapter if each.kind == kind]
-    matches = [each for each in candidates if words and each.name == words]
-    # A number or a name that has gone must not be found inside some other one.
-    if not matches and not re.fullmatch(r"[\d.]*|draw_\w+", words):
-        for each in candidates:
-            typed = "" if kind in ("figure", "sliders") else each.content
-            if _plain(words) in _plain(f"{each.context} {typed}"):
-                matches.append(each)
+    matches = [each for each in candidates if name in each.ids]
     if not matches:
-        names = ", ".join(each.name for each in candidates if each.name)
+        names = [one for each in candidates for one in each.ids]
+        near = get_close_matches(name, names, n=8, cutoff=0)
         raise ValueError(
-            f"'@{kind} {words}' matches nothing in the chapter, outside its solutions and problems."
-            f" Quote a few words as they now stand{f', or choose from {names}' if names else ''}."
+            f"'@{kind} {name}' names nothing in the chapter, outside its solutions and problems. "
+            + f"The nearest ids are {', '.join(near)}. " * bool(near)
+            + "scripts/name_excerpts.py turns quoted words into an id."
         )
     if len(matches) > 1:
         raise ValueError(
-            f"'@{kind} {words}' matches {len(matches)} places in the chapter. "
-            "Quote words that only one of them has."
+            f"'@{kind} {name}' names {len(matches)} parts of the chapter. Give each its own id, "
+            "and each output its own cell."
         )
     return matches[0]

@@ -11,7 +11,7 @@ import pandas as pd
 from coursetools.publishing.docstrings import Attribute, Entry, arguments, entries
 from coursetools.publishing.formulas import as_tex
 from coursetools.publishing.mentions import Section, first_use, sections
-from coursetools.publishing.subjects import SUBJECTS, TAUGHT_LATER
+from coursetools.publishing.subjects import SUBJECTS, TAUGHT_IN
 from lessonlib import course
 
 INDEX = "book/api"
@@ -125,7 +125,7 @@ class Reference:
 
     def _attribute(self, entry: Entry, attribute: Attribute) -> str:
         name, method = f"{entry.name}.{attribute.name}", attribute.method
-        page = TAUGHT_LATER.get(name, entry.taught_in)
+        page = TAUGHT_IN.get(name, entry.taught_in)
         lesson = self._lesson(page, self._section_of_attribute(entry, attribute.name, page))
         body = [*self._prose(attribute.text), f"`{entry.example_of(attribute)}` · {lesson}"]
         kind, call = ("method", name + arguments(method)) if method else ("attribute", name)

@@ -8,6 +8,7 @@ from typing import Any
 
 import nbformat
 
+from coursetools.errors import CommandError
 from coursetools.pages import render
 from coursetools.publishing import printing
 from coursetools.publishing.decks import Slide, read_deck, show
@@ -28,10 +29,12 @@ def slides_of(cells: list[Any], deck: Path) -> list[Slide]:
     """A chapter with no deck gets a slide for each of its figures and sliders."""
     chapter = excerpts(cells)
     if deck.exists():
-        return read_deck(deck.read_text(encoding="utf-8-sig"), f"book/slides/{deck.name}", chapter)
+        return read_deck(
+            deck.read_text(encoding="utf-8-sig"), f"{deck.parent.name}/{deck.name}", chapter
+        )
     prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     heading = re.search(r"(?m)^# (.+)", prose)
-    slides = [Slide(heading[1] if heading else deck.stem, 0, is_cover=True)]
+    slides = [Slide(heading[1] if heading else deck.parent.name, 0, is_cover=True)]
     for kind, label in (("figure", "Figure"), ("sliders", "Sliders")):
         for number, each in enumerate((each for each in chapter if each.kind == kind), 1):
             name = each.name if kind == "figure" and each.name else number
@@ -41,15 +44,23 @@ def slides_of(cells: list[Any], deck: Path) -> list[Slide]:
 
 
 def build_slides(notebooks: list[Path], book: Path, title: str, out: Path, pdf: bool) -> None:
-    """``notebooks`` hold their outputs, and ``book`` is the folder that holds slides/."""
+    """``notebooks`` hold their outputs, and ``book`` is the folder that holds _static/."""
     _copy_assets(book, out)
     decks = {}
     for path in notebooks:
         cells = nbformat.read(path, as_version=4).cells
-        slides = slides_of(cells, book / "slides" / f"{path.stem}.md")
+        if (book / "slides" / f"{path.stem}.md").exists():
+            raise CommandError(
+                f"book/slides/{path.stem}.md belongs in its chapter's folder. To move it and give "
+                f"its quotations ids, run: python scripts/name_excerpts.py {path.stem}"
+            )
+        slides = slides_of(cells, path.with_suffix("") / "slides.md")
+        if (pictures := path.with_suffix("") / "pictures").is_dir():
+            shutil.copytree(pictures, out / path.stem / "pictures", dirs_exist_ok=True)
         decks[path.stem] = slides[0].title
         for suffix in ("", "-handout"):
             page = render("deck.html", slides=slides, course=title, handout=bool(suffix))
+            page = page.replace('src="pictures/', f'src="{path.stem}/pictures/')
             if suffix:  # paper needs only a widget's first picture
                 page = re.sub(r'<script type="application/json">[^<]*</script>', "", page)
             (out / f"{path.stem}{suffix}.html").write_text(page, encoding="utf-8")
@@ -61,7 +72,7 @@ def build_slides(notebooks: list[Path], book: Path, title: str, out: Path, pdf: 
 
 def _copy_assets(book: Path, out: Path) -> None:
     (out / "_static").mkdir(parents=True, exist_ok=True)
-    if (book / "slides").is_dir():  # a lecturer's own pictures
+    if (book / "slides").is_dir():  # pictures that a lecturer's decks share
         ignore = shutil.ignore_patterns("*.md", ".*")
         shutil.copytree(book / "slides", out, ignore=ignore, dirs_exist_ok=True)
     files = [book / "_static" / name for name in ("slides.css", "slides.js", "explore.js")]

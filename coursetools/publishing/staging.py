@@ -9,7 +9,10 @@ from typing import Any
 import nbformat
 import yaml
 
+from coursetools import course_map
+from coursetools.chapters import Chapter, read_chapters
 from coursetools.errors import CommandError
+from coursetools.listings import PLACE, with_listings
 from coursetools.publishing.reference import as_plain_text, write_reference
 from coursetools.publishing.settings import Settings
 
@@ -30,7 +33,7 @@ def copy_sources(course: Path, stage: Path, settings: Settings) -> list[Path]:
     for name in SOURCES:
         (stage / name).parent.mkdir(parents=True, exist_ok=True)
         if (course / name).is_dir():
-            ignore = shutil.ignore_patterns(".*")
+            ignore = shutil.ignore_patterns(".*", "__pycache__")
             shutil.copytree(
                 course / name, stage / name, ignore=ignore, copy_function=shutil.copyfile
             )
@@ -38,6 +41,7 @@ def copy_sources(course: Path, stage: Path, settings: Settings) -> list[Path]:
             shutil.copyfile(course / name, stage / name)
     everything = sorted((stage / "chapters").rglob("*.ipynb"))
     notebooks = settings.chosen(everything)
+    _write_listings(stage)
     for path in everything:
         if path not in notebooks:
             path.unlink()
@@ -47,6 +51,20 @@ def copy_sources(course: Path, stage: Path, settings: Settings) -> list[Path]:
             )
     _unlink(stage, set(everything) - set(notebooks))
     return notebooks
+
+
+def _write_listings(stage: Path) -> None:
+    chapters = read_chapters(stage)
+    (stage / "book" / course_map.MAP).write_bytes(course_map.picture(chapters))
+    for path in [*stage.glob("book/*.md"), *stage.glob("chapters/*.ipynb")]:
+        text, page = path.read_text(encoding="utf-8"), path.relative_to(stage).as_posix()
+        if path.suffix == ".md":
+            path.write_text(with_listings(text, page, chapters), encoding="utf-8")
+        elif PLACE.search(text):
+            notebook = nbformat.reads(text, as_version=4)
+            for cell in notebook.cells:
+                cell.source = with_listings(cell.source, page, chapters)
+            nbformat.write(notebook, path)
 
 
 def _is_notebook(path: Path) -> bool:
@@ -91,21 +109,31 @@ def configure(stage: Path, settings: Settings, extras: dict[str, str]) -> None:
     _write_yaml(stage / "_config.yml", config)
 
     contents["parts"].insert(-1, write_reference(stage))
-    parts = (
-        part | {"chapters": [{"file": name} for name in _present(stage, part)]}
-        for part in contents["parts"]
-    )
-    _write_yaml(
-        stage / "_toc.yml", contents | {"parts": [part for part in parts if part["chapters"]]}
-    )
+    parts = _parts(stage, contents["parts"], read_chapters(stage))
+    _write_yaml(stage / "_toc.yml", contents | {"parts": parts})
     _dress_first_page(stage / f"{contents['root']}.md", config["title"], settings, extras)
 
 
-def _present(stage: Path, part: dict[str, Any]) -> Iterator[str]:
+def _parts(stage: Path, listed: list[Any], chapters: list[Chapter]) -> list[dict[str, Any]]:
+    """Each page by name. Those of a part with no caption go under their chapter's own part."""
+    own = {chapter.page: chapter.part for chapter in chapters}
+    parts: dict[str, dict[str, Any]] = {}
+    for part in listed:
+        for page in _present(stage, part, list(own)):
+            caption = part.get("caption") or own.get(page, "")
+            empty = part | {"chapters": []} | ({"caption": caption} if caption else {})
+            parts.setdefault(caption, empty)["chapters"].append({"file": page})
+    return list(parts.values())
+
+
+def _present(stage: Path, part: dict[str, Any], order: list[str]) -> Iterator[str]:
     for entry in part["chapters"]:
-        for path in sorted(stage.glob(f"{entry.get('file') or entry['glob']}.*")):
-            if path.suffix in (".md", ".ipynb"):
-                yield path.relative_to(stage).with_suffix("").as_posix()
+        pages = [
+            path.relative_to(stage).with_suffix("").as_posix()
+            for path in sorted(stage.glob(f"{entry.get('file') or entry['glob']}.*"))
+            if path.suffix in (".md", ".ipynb")
+        ]
+        yield from sorted(pages, key=lambda page: order.index(page) if page in order else -1)
 
 
 def _dress_first_page(path: Path, title: str, settings: Settings, extras: dict[str, str]) -> None:

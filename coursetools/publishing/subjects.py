@@ -2,113 +2,70 @@
 
 from typing import NamedTuple
 
+from coursetools.chapters import read_chapters
+
 
 class Subject(NamedTuple):
     title: str
-    taught: dict[str, str]  # a page of the course, and the names that it teaches
+    names: str
 
 
 SUBJECTS = {
     "data": Subject(
         "Prices and returns",
-        {
-            "chapters/00_tour": "load datasets",
-            "chapters/01_returns": "simple_returns log_returns",
-            "chapters/12_your_own_portfolio": "read_prices read_returns check_prices "
-            "clean_prices DataWarning",
-        },
+        "load datasets simple_returns log_returns read_prices read_returns check_prices "
+        "clean_prices DataWarning",
     ),
     "statistics": Subject(
         "Describing and testing returns",
-        {
-            "chapters/01_returns": "describe jarque_bera ks_test plot_qq HypothesisTest",
-            "chapters/02_mean_and_dependence": "acf pacf plot_acf ljung_box arch_lm adf "
-            "box_cox BoxCox",
-        },
+        "describe jarque_bera ks_test plot_qq HypothesisTest acf pacf plot_acf ljung_box "
+        "arch_lm adf box_cox BoxCox",
     ),
     "volatility": Subject(
         "Volatility models",
-        {
-            "chapters/02_mean_and_dependence": "ARMA",
-            "chapters/03_garch": "GARCH EWMA VolatilityModel",
-            "chapters/04_asymmetry": "GJR TGARCH EGARCH",
-            "chapters/13_your_own_model": "APARCH IGARCH CustomVariance",
-            "chapters/05_skewed_and_t_errors": "distribution Distribution",
-        },
+        "ARMA GARCH EWMA VolatilityModel GJR TGARCH EGARCH APARCH IGARCH CustomVariance "
+        "distribution Distribution",
     ),
     "fits": Subject(
         "Volatility fits, and choosing one",
-        {
-            "chapters/03_garch": "VolatilityFit Summary",
-            "chapters/04_asymmetry": "compare likelihood_ratio sign_bias SignBias",
-            "chapters/06_estimation": "Posterior",
-            "docs/conventions": "FitWarning",
-        },
+        "VolatilityFit Summary compare likelihood_ratio sign_bias SignBias Posterior FitWarning",
     ),
     "risk": Subject(
         "VaR and Expected Shortfall",
-        {
-            "chapters/01_returns": "Historical HistoricalFit Normal NormalFit",
-            "chapters/03_garch": "AgeWeightedFit",
-            "chapters/05_skewed_and_t_errors": "CornishFisher CornishFisherFit "
-            "Filtered FilteredFit",
-            "chapters/08_expected_shortfall": "Scenarios monte_carlo_risk SimulatedRisk "
-            "bootstrap_risk compare_es ESComparison",
-        },
+        "Historical HistoricalFit Normal NormalFit AgeWeightedFit CornishFisher "
+        "CornishFisherFit Filtered FilteredFit Scenarios monte_carlo_risk SimulatedRisk "
+        "bootstrap_risk compare_es ESComparison",
     ),
     "extremes": Subject(
         "Extreme values",
-        {
-            "chapters/07_extreme_values": "GEV GEVFit GPD GPDFit hill HillEstimate "
-            "plot_mean_excess plot_shape_stability plot_hill",
-        },
+        "GEV GEVFit GPD GPDFit hill HillEstimate plot_mean_excess plot_shape_stability plot_hill",
     ),
     "copulas": Subject(
         "Copulas and vines",
-        {
-            "chapters/09_copulas": "uniforms kendall_test KendallTest copula Copula "
-            "fit_copula PairFit compare_copulas",
-            "chapters/10_vine_copulas": "Vine VineFit plot_vine",
-        },
+        "uniforms kendall_test KendallTest copula Copula fit_copula PairFit compare_copulas "
+        "Vine VineFit plot_vine",
     ),
     "portfolios": Subject(
         "Portfolios",
-        {
-            "chapters/10_vine_copulas": "Portfolio PortfolioFit TwoTailedFit",
-            "chapters/14_covariance": "Covariance CovarianceFit least_risk",
-        },
+        "Portfolio PortfolioFit TwoTailedFit Covariance CovarianceFit least_risk",
     ),
     "backtests": Subject(
         "Forecasts and backtests",
-        {
-            "chapters/11_backtesting": "rolling_risk plot_var backtest Backtest ForecastTest "
-            "DurationTest TrafficLight rejection_rates scoreboard diebold_mariano qlike "
-            "mincer_zarnowitz Regression",
-        },
+        "rolling_risk plot_var backtest Backtest ForecastTest DurationTest TrafficLight "
+        "rejection_rates scoreboard diebold_mariano qlike mincer_zarnowitz Regression",
     ),
     "course": Subject(
         "Tools for lessons and marking",
-        {
-            "chapters/00_tour": "use_style explore",
-            "chapters/01_returns": "check progress contest",
-            "chapters/12_your_own_portfolio": "PRACTICE_FILE read_portfolio",
-            "chapters/studies/gjr_solver": "Record",
-            "docs/grading": "Personal mark Marks",
-        },
+        "use_style explore check progress contest PRACTICE_FILE read_portfolio Record Personal "
+        "mark Marks",
     ),
 }
 
-# Attributes that are taught later than the object which has them.
-TAUGHT_LATER = {
-    "VolatilityFit.news_impact": "chapters/04_asymmetry",
-    "VolatilityFit.distribution": "chapters/05_skewed_and_t_errors",
-    "VolatilityFit.std_errors": "chapters/06_estimation",
-    "VolatilityFit.to_workbook": "chapters/06_estimation",
-    "VolatilityModel.sample": "chapters/06_estimation",
-    **{
-        f"{kind}.expected_shortfall": "chapters/08_expected_shortfall"
-        for kind in ("VolatilityFit", "HistoricalFit", "NormalFit", "FilteredFit", "Distribution")
-    },
+# Where each name is taught. An attribute is listed if it comes later than its object.
+TAUGHT_IN = {
+    "FitWarning": "docs/conventions",
+    **dict.fromkeys(["Personal", "mark", "Marks"], "docs/grading"),
+    **{name: chapter.page for chapter in read_chapters()[::-1] for name in chapter.teaches},
 }
 
 # A value that has no docstring of its own.

@@ -7,8 +7,10 @@ import re
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from coursetools import course_map
+from coursetools.chapters import Chapter, read_chapters
+from coursetools.listings import with_listings
+from coursetools.markers import MARKER
 from coursetools.solutions import Cell, prose, shut_solutions
 from lessonlib.bundled import COURSE
 
@@ -34,9 +36,13 @@ Notebook = dict[str, Any]
 
 def lessons(course: Path = COURSE) -> dict[str, bytes]:
     """Each notebook by its path in the working folder. The pages come last."""
-    chapters = {path: path.removeprefix("chapters/") for path in reading_order(course)}
+    listed = read_chapters(course)
+    chapters = {f"{x.page}.ipynb": f"{x.page.removeprefix('chapters/')}.ipynb" for x in listed}
     names = chapters | {path: name for path, name in PAGES.items() if (course / path).is_file()}
-    notebooks = {path: (_lesson if path in chapters else _page)(course / path) for path in names}
+    notebooks = {
+        path: _lesson(course / path) if path in chapters else _page(course, path, listed)
+        for path in names
+    }
     order = ["", *chapters, ""]
     for before, path, after in zip(order, chapters, order[2:], strict=False):
         ways = {"Previous": before, "Contents": "book/welcome.md", "Next": after}
@@ -48,22 +54,9 @@ def lessons(course: Path = COURSE) -> dict[str, bytes]:
         notebooks[path]["cells"].append(_markdown("---\n\n" + " · ".join(links), "neighbours"))
     for path, notebook in notebooks.items():
         for cell in filter(prose, notebook["cells"]):
-            cell["source"] = _relinked("".join(cell["source"]), path, names)
+            text = with_listings(MARKER.sub("", "".join(cell["source"])), path, listed)
+            cell["source"] = _relinked(text, path, names)
     return {names[path]: encoded(notebook) for path, notebook in notebooks.items()}
-
-
-def reading_order(course: Path) -> list[str]:
-    """The notebooks in the book's order. Any that its contents leave out come last."""
-    toc = course / "_toc.yml"
-    parts = yaml.safe_load(toc.read_bytes()).get("parts", []) if toc.is_file() else []
-    listed = [entry.get("file") or entry["glob"] for part in parts for entry in part["chapters"]]
-    found = (
-        path.relative_to(course).as_posix()
-        for pattern in [*listed, "chapters/**/*"]
-        for path in sorted(course.glob(f"{pattern}.ipynb"))
-        if ".ipynb_checkpoints" not in path.parts
-    )
-    return [path for path in dict.fromkeys(found) if path.startswith("chapters/")]
 
 
 def encoded(notebook: Notebook) -> bytes:
@@ -81,10 +74,11 @@ def _lesson(path: Path) -> Notebook:
     return notebook
 
 
-def _page(path: Path) -> Notebook:
+def _page(course: Path, page: str, chapters: list[Chapter]) -> Notebook:
     """A cell for each section and each anchor, since a cell is what a link in Lab can land on."""
     cells: dict[str, Cell] = {}
-    text = path.read_text(encoding="utf-8")
+    path = course / page
+    text = with_listings(path.read_text(encoding="utf-8"), page, chapters)
     for part in re.split(r"\n+(?=#{2,3} |- <a id=|<!-- run:)", text):
         if run := RUN.match(part):
             cells[run[1]] = _markdown(run[2], run[1]) | {"cell_type": "code"}
@@ -96,7 +90,11 @@ def _page(path: Path) -> Notebook:
             name = name if name and name not in cells else f"part-{len(cells)}"
             cells[name] = _markdown(PICTURE.sub(r"](attachment:\1)", ANCHOR.sub("", part)), name)
             for picture in PICTURE.findall(part):  # inside the notebook, it survives a move
-                content = base64.b64encode(path.with_name(picture).read_bytes()).decode()
+                is_map = picture == course_map.MAP and not path.with_name(picture).exists()
+                drawn = (
+                    course_map.picture(chapters) if is_map else path.with_name(picture).read_bytes()
+                )
+                content = base64.b64encode(drawn).decode()
                 cells[name].setdefault("attachments", {})[picture] = {"image/png": content}
     metadata = {"kernelspec": KERNEL}
     return {"cells": [*cells.values()], "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}

@@ -7,6 +7,8 @@ import sys
 
 import pytest
 
+from coursetools.workspace.copies import PAGES
+
 pytestmark = pytest.mark.slow
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
@@ -43,8 +45,7 @@ def test_data_and_lessons_come_from_the_installation(installed, root):
     assert python("-c", code).strip() == f"{base / 'site' / 'lessonlib' / '_bundled'} 9"
     python("-m", "lessonlib", "lab", "--copy-only")
     copied = {path.name for path in (base / "away" / "my-lessons").glob("*.ipynb")}
-    names = "Welcome", "Prerequisites", "Notation", "Glossary", "Bibliography"
-    pages = {f"{name}.ipynb" for name in names}
+    pages = set(PAGES.values())
     assert copied == pages | {path.name for path in root.glob("chapters/*.ipynb")}
     assert list((base / "site").glob("*/lessonlib*"))  # the command, in bin or Scripts
 
@@ -58,6 +59,16 @@ def test_every_source_file_and_template_is_installed(installed, root):
     ]
     assert any("templates" in path.parts for path in wanted)
     assert [path for path in wanted if not (installed[0] / "site" / path).is_file()] == []
+
+
+def test_each_chapters_exercises_and_problems_are_installed(installed):
+    base, python = installed
+    code = "from lessonlib.course import check; check('garch/oil-half-life', '153 days')"
+    assert python("-c", code) == "Right.\n"
+    python("-m", "lessonlib", "sheet", "3", "--out", "sheet")
+    assert any(
+        b"two days by hand" in each.read_bytes().lower() for each in base.glob("away/sheet/*.html")
+    )
 
 
 def test_no_master_is_installed(installed):

@@ -7,7 +7,6 @@ import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from test_notebooks import (
-    NOTEBOOKS,
     NUMBER,
     code_cells,
     is_rounding_of,
@@ -19,14 +18,13 @@ from coursetools.publishing.decks import read_deck
 from coursetools.publishing.excerpts import excerpts, shown_cells
 from coursetools.publishing.slides import slides_of
 
-DECKS = sorted((Path(__file__).parents[2] / "book" / "slides").glob("*.md"))
+DECKS = sorted(Path(__file__).parents[2].glob("chapters/**/slides.md"))
 MOST_WORDS, MOST_IN_A_QUESTION, MOST_WITHOUT_A_QUESTION = 45, 90, 10
 
 
-@pytest.fixture(scope="module", params=DECKS, ids=lambda path: path.stem)
+@pytest.fixture(scope="module", params=DECKS, ids=lambda path: path.parent.name)
 def deck(request):
-    (chapter,) = (path for path in NOTEBOOKS if path.stem == request.param.stem)
-    cells = nbformat.read(chapter, as_version=4).cells
+    cells = nbformat.read(request.param.parent.with_suffix(".ipynb"), as_version=4).cells
     return slides_of(cells, request.param), shown_cells(cells)
 
 
@@ -88,4 +86,5 @@ def test_the_room_is_asked_often_and_has_sliders(deck):
     for slide in deck[0]:
         since = 0 if kinds(slide) & {"question", "answer"} else since + 1
         assert since <= MOST_WITHOUT_A_QUESTION, f"no question before line {slide.line}"
-    assert any("sliders" in kinds(slide) for slide in deck[0])
+    has_sliders = any(each.kind == "sliders" for each in excerpts(deck[1]))
+    assert any("sliders" in kinds(slide) for slide in deck[0]) == has_sliders

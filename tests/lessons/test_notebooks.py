@@ -16,6 +16,7 @@ MONTHS = "January|February|March|April|May|June|July|August|September|October|No
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 NOT_COMPUTED = [
     r"\$\$.*?\$\$",
+    r"<!--.*?-->",
     r"`[^`]*`",
     r"\[[^\]]*\]\([^)]*\)",
     r"(?m)^(#|> |\*\*Time:|\| \d+\. )[^\n]*",

@@ -10,6 +10,7 @@ import nbformat
 import pytest
 from pybtex.database import parse_file
 
+from coursetools.chapters import read_chapters
 from coursetools.problems.cells import TAG, with_problems
 from coursetools.problems.problem import Problem, problems_of
 from coursetools.publishing.dressing import CAPTION, CITATION, QUESTION
@@ -18,7 +19,7 @@ from lessonlib.course.exercises import find_all
 
 ROOT = Path(__file__).parents[2]
 LESSONS = sorted(ROOT.glob("chapters/*.ipynb"))
-CORE = [path for path in LESSONS if not path.name.startswith(("00", "12"))]
+CORE = [ROOT / f"{each.page}.ipynb" for each in read_chapters() if each.number and each.hours >= 2]
 NOTEBOOKS = [*LESSONS, *sorted(ROOT.glob("chapters/studies/*.ipynb"))]
 WORKS = parse_file(ROOT / "book" / "references.bib", encoding="utf-8").entries
 
@@ -48,17 +49,18 @@ def shown(cell):
     return " ".join(out.get("data", {}).get("text/plain", "") for out in cell.get("outputs", []))
 
 
-@each_of(CORE)
+@each_of(LESSONS)
 def test_the_problems_are_current_and_each_has_a_test(path):
     cells, problems = cells_of(path), problems_of(path.stem)
     assert list(map(content, with_problems(cells, path.stem))) == list(map(content, cells))
-    assert sum(cell.source.startswith("### Problem") for cell in cells) == len(problems) >= 6
-    tests = ROOT / "tests" / "problems" / f"test_{path.stem[3:]}_problems.py"
-    tested = re.findall(r"(?m)^def test_(\w+)\(", tests.read_text(encoding="utf-8"))
+    assert sum(cell.source.startswith("### Problem") for cell in cells) == len(problems)
+    assert len(problems) >= 6 or path not in CORE
+    tests = (each.read_text(encoding="utf-8") for each in path.with_suffix("").glob("test_*.py"))
+    tested = re.findall(r"(?m)^def test_(\w+)\(", "".join(tests))
     assert {problem.name for problem in problems} <= set(tested)
 
 
-@each_of(CORE)
+@each_of(LESSONS)
 def test_a_seed_changes_the_numbers_and_leaves_no_blank(path):
     for problem in problems_of(path.stem):
         texts = {"\n".join(problem.texts(seed).values()) for seed in range(25)}
@@ -67,7 +69,7 @@ def test_a_seed_changes_the_numbers_and_leaves_no_blank(path):
             assert not re.search(r"<<|\bnan\b|\d\.\d{9}|[-+] -\d|\d-\.|np\.float", text), text
 
 
-@each_of(CORE)
+@each_of(LESSONS)
 def test_each_quick_question_has_one_right_choice_and_a_reply_to_every_other(path):
     questions = [text for text in prose(path) if "**Quick question" in text]
     assert [QUESTION.match(text)[1] for text in questions] == numbered(path, len(questions))
@@ -79,8 +81,9 @@ def test_each_quick_question_has_one_right_choice_and_a_reply_to_every_other(pat
         assert verdicts.count("Right") == 1 and text.endswith("</details>")
         places.append(verdicts.index("Right"))
         longest += choices[places[-1]] == max(choices, key=len)
-    assert len(questions) >= 6
-    assert len(set(places)) >= 3 and longest <= len(questions) / 2, "guessing should not pay"
+    if path in CORE:
+        assert len(questions) >= 6
+        assert len(set(places)) >= 3 and longest <= len(questions) / 2, "guessing should not pay"
 
 
 @each_of(LESSONS)

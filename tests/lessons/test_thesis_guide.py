@@ -11,6 +11,7 @@ import yaml
 from PIL import Image
 
 import lessonlib as ll
+from coursetools.chapters import read_chapters
 
 ROOT = Path(__file__).parents[2]
 GUIDE = (ROOT / "book" / "thesis.md").read_text(encoding="utf-8")
@@ -49,10 +50,8 @@ def test_the_code_runs_and_gives_what_the_guide_says(tmp_path, monkeypatch):
 def test_the_guide_links_to_every_lesson_and_study_and_names_real_functions():
     linked = {(ROOT / "book" / each).resolve() for each in re.findall(r"\]\(([^)#]+)\)", GUIDE)}
     assert [path for path in linked if not path.exists()] == []
-    assert {
-        *ROOT.glob("chapters/[01]*.ipynb"),
-        *ROOT.glob("chapters/studies/*.ipynb"),
-    } - linked == {ROOT / "chapters" / "00_tour.ipynb"}
+    wanted = [each for each in read_chapters() if each.teaches or each.number is None]
+    assert [x.number for x in wanted if ROOT / f"{x.page}.ipynb" not in linked] == [0]
     methods = "".join(line for line in GUIDE.splitlines() if line.endswith(".ipynb) |"))
     assert set(re.findall(r"`(\w+)`", methods)) <= set(ll.__all__)
 

@@ -20,7 +20,7 @@ from coursetools.publishing.docstrings import entries
 from coursetools.publishing.formulas import as_tex
 from coursetools.publishing.mentions import with_links
 from coursetools.publishing.reference import write_reference
-from coursetools.publishing.subjects import TAUGHT_LATER
+from coursetools.publishing.subjects import TAUGHT_IN
 from lessonlib import course
 
 ROOT = Path(__file__).parents[2]
@@ -97,7 +97,7 @@ def test_each_attribute_is_listed_and_its_example_runs(name, tmp_path, monkeypat
 
 
 def test_an_attribute_taught_later_exists_and_so_does_its_chapter():
-    for name, page in TAUGHT_LATER.items():
+    for name, page in ((name, page) for name, page in TAUGHT_IN.items() if "." in name):
         owner, attribute = name.split(".")
         assert attribute in [each.name for each in ENTRIES[owner].attributes]
         assert source_of(page)

@@ -1,5 +1,6 @@
 """The deck format on a tiny chapter, and the course's decks in a browser. No notebook is run."""
 
+import runpy
 import shutil
 
 import nbformat
@@ -15,7 +16,7 @@ from coursetools.publishing.excerpts import excerpts
 from coursetools.publishing.slides import build_slides
 from lessonlib.bundled import COURSE
 
-DECKS = sorted(path.stem for path in (COURSE / "book" / "slides").glob("*.md"))
+DECKS = sorted(path.parent.name for path in COURSE.glob("chapters/**/slides.md"))
 PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
 SLIDER = (
     '<label><span>n</span><input type="range" max="1" value="0" data-texts=\'["few", "many"]\'>'
@@ -40,21 +41,31 @@ def widget(sliders):
     return f'<div class="ll-explore">{SLIDER * sliders}<img alt="Days">{frames}</div>'
 
 
-def code(source, kind, content):
-    return new_code_cell(source, outputs=[new_output("display_data", {kind: content})])
+def code(source, kind, content, *tags):
+    return new_code_cell(
+        source, metadata={"tags": [*tags]}, outputs=[new_output("display_data", {kind: content})]
+    )
 
 
 TABLE = pd.DataFrame({"VaR": [1.5, 2.5], "ES": [3.5, 4.5]}, index=["calm", "storm"])
 CELLS = [
-    new_markdown_cell("# Tiny\n\nThe **mean** is\n\n$$\nm = a < b \\tag{1.1}\n$$\n\nwhere a is 1."),
+    new_markdown_cell(
+        "# Tiny\n\nThe **mean** is <!-- #mean -->\n\n$$\nm = a < b \\tag{1.1}\n$$\n\nwhere a is 1."
+    ),
     code("plot(losses)", "image/png", "AAAA"),
-    new_markdown_cell("**Figure 1.10.** Losses cluster.\n\nThe mean of [others](02.ipynb) too."),
+    new_markdown_cell(
+        "**Figure 1.10.** Losses cluster.\n\nThe mean of [others](02.ipynb) too. <!-- #others -->"
+    ),
     code("ll.explore(draw_days, n=[1, 2])", "text/html", widget(1)),
-    code("first = 1\nsecond = 2\nthird = 3\nrisks", "text/html", TABLE.to_html()),
+    code("first = 1\nsecond = 2\nthird = 3\nrisks", "text/html", TABLE.to_html(), "#risks"),
+    new_markdown_cell("One. <!-- #twin -->\n\nTwo. <!-- #twin -->\n\n<!-- #sum -->\n$$1 + 1$$"),
+    new_markdown_cell("Not yet named.\n\n| a |\n|--|\n| 7 |"),
     new_markdown_cell(QUESTION),
     new_markdown_cell("#### Solution"),
-    code("plot(zebrafish)", "image/png", "BBBB"),
-    new_markdown_cell("### Problem 1\n\nA quokka.", metadata={"tags": ["problem"]}),
+    code("plot(zebrafish)", "image/png", "BBBB", "#zebrafish"),
+    new_markdown_cell(
+        "### Problem 1\n\nA quokka. <!-- #quokka -->", metadata={"tags": ["problem"]}
+    ),
 ]
 
 
@@ -68,9 +79,9 @@ def shown(text):
 def build(tmp_path):
     def build_with(deck):
         shutil.copytree(COURSE / "book" / "_static", tmp_path / "_static")
-        (tmp_path / "slides").mkdir()
+        (tmp_path / "01").mkdir()
         if deck:
-            (tmp_path / "slides" / "01.md").write_text(deck, encoding="utf-8-sig", newline="\r\n")
+            (tmp_path / "01" / "slides.md").write_text(deck, encoding="utf-8-sig", newline="\r\n")
         nbformat.write(nbformat.v4.new_notebook(cells=CELLS), tmp_path / "01.ipynb")
         build_slides([tmp_path / "01.ipynb"], tmp_path, "R&D <b>", tmp_path / "out", pdf=False)
         return tmp_path / "out" / "01.html"
@@ -82,11 +93,12 @@ def build(tmp_path):
     ("reference", "expected"),
     [
         ("@equation 1.1", r"\[m = a < b \tag{1.1}\]"),
-        ("@figure losses cluster", "Figure 1.10"),
-        ("@text the MEAN is", r"The mean is \[m = a < b \tag{1.1}\] where a is 1."),
-        ("@text mean of others too", "The mean of others too."),
-        ("@table risks\n  rows: storm\n  columns: ES", "ES storm 4.5"),
-        ("@code risks\n  from: second\n  to: third", "second = 2 third = 3"),
+        ("@equation #sum", r"\[1 + 1\]"),
+        ("@figure 1.10", "Figure 1.10"),
+        ("@text #mean", r"The mean is \[m = a < b \tag{1.1}\] where a is 1."),
+        ("@text #others", "The mean of others too."),
+        ("@table #risks\n  rows: storm\n  columns: ES", "ES storm 4.5"),
+        ("@code #risks\n  lines: 2-3", "second = 2 third = 3"),
         ("```\n# a comment\n@cache\n```\n<!--\n## Cut\n@figure 9\n-->", "# a comment @cache"),
     ],
 )
@@ -97,16 +109,17 @@ def test_a_reference_shows_its_part_of_the_chapter(reference, expected):
 @pytest.mark.parametrize(
     ("reference", "cause"),
     [
-        ("@figure 1.1", "matches nothing.*choose from 1.10"),
-        ("@sliders draw_day", "matches nothing.*draw_days"),
-        ("@text The mean", "matches 2 places"),
-        ("@figure zebrafish", "matches nothing"),
-        ("@code zebrafish", "matches nothing"),
-        ("@text quokka", "matches nothing"),
+        ("@figure 1.1", "names nothing.*are 1.10"),
+        ("@sliders draw_day", "names nothing.*draw_days"),
+        ("@text #twin", "names 2 parts"),
+        ("@figure #zebrafish", "names nothing"),
+        ("@code #zebrafish", "names nothing"),
+        ("@text #quokka", "names nothing"),
         ("@picture 1.10", "no @picture"),
-        ("@table risks\n  rows: panic", "no 'panic'.*calm"),
-        ("@table risks\n  row: calm", "no option 'row'"),
-        ("@code risks\n  from: fourth", "No line holds"),
+        ("@table #risks\n  rows: panic", "no 'panic'.*calm"),
+        ("@table #risks\n  row: calm", "no option 'row'"),
+        ("@code #risks\n  lines: 2-5", "between 1 and 4"),
+        ("@text The mean is", "name_excerpts"),
     ],
 )
 def test_a_bad_reference_names_the_deck_and_its_line(reference, cause):
@@ -118,6 +131,23 @@ def test_a_bad_reference_names_the_deck_and_its_line(reference, cause):
 def test_a_deck_must_start_with_a_title(text):
     with pytest.raises(CommandError, match="starts with a title"):
         read_deck(text, "a.md", excerpts(CELLS))
+
+
+def test_a_deck_that_quotes_is_given_ids_and_then_survives_a_translation(tmp_path, root):
+    old, notebook = tmp_path / "book/slides/01.md", tmp_path / "01.ipynb"
+    old.parent.mkdir(parents=True)
+    quoting = "# A\n@text not YET named\n@table | 7 |\n@code third =\n  from: second\n  to: third"
+    old.write_text(quoting, encoding="utf-8")
+    nbformat.write(nbformat.v4.new_notebook(cells=CELLS), notebook)
+    shutil.copytree(COURSE / "book" / "_static", tmp_path / "book/_static")
+    with pytest.raises(CommandError, match=r"name_excerpts\.py 01"):
+        build_slides([notebook], tmp_path / "book", "", tmp_path / "out", pdf=False)
+    runpy.run_path(root / "scripts/name_excerpts.py")["rewrite"](notebook, old)
+    translated = notebook.read_text(encoding="utf-8").replace("Not yet named", "Belum dinamai")
+    notebook.write_text(translated, encoding="utf-8")
+    build_slides([notebook], tmp_path / "book", "", tmp_path / "out", pdf=False)
+    page = BeautifulSoup((tmp_path / "out/01.html").read_bytes(), "html.parser")
+    assert "Belum dinamai. a 7 second = 2 third = 3" in " ".join(page.get_text().split())
 
 
 def test_a_chapter_with_no_deck_gets_its_figures_and_sliders(build):
@@ -205,6 +235,7 @@ def with_blank_pictures(path, folder):
             if data.get("text/plain", "").startswith("Sliders:"):
                 data["text/html"] = widget(data["text/plain"].count(",") + 1)
     nbformat.write(notebook, folder / path.name)
+    shutil.copytree(path.with_suffix(""), folder / path.stem)
     return folder / path.name
 
 

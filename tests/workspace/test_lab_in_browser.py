@@ -98,7 +98,7 @@ def test_a_student_opens_the_tour_runs_it_and_moves_a_slider(server, open_page):
     assert "Right." not in str(student.outputs())
 
     widget = student.cell("ll.explore")
-    image = widget.locator("img").first
+    image = widget.locator("img.widget-image")
     before = image.get_attribute("src")
     widget.locator(".noUi-handle").first.press("ArrowRight")
     expect(widget.locator(".widget-readout").first).to_have_text("2009")

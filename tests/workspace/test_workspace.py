@@ -52,8 +52,11 @@ def test_new_lessons_are_added_and_untouched_ones_refreshed(folder, course):
     release(course, "brand new", "99_new.ipynb")
     changes = deliver(folder, course)
     assert changes.added == ["99_new.ipynb"]
-    neighbours = ["01_returns.ipynb", "15_capital.ipynb", "studies/egarch_skew.ipynb"]  # by a link
-    assert changes.refreshed == ["00_tour.ipynb", *neighbours]
+    assert {"00_tour.ipynb", "Welcome.ipynb"} <= set(changes.refreshed)
+    assert (
+        "03_garch.ipynb" not in changes.refreshed
+        and b"(99_new" in contents(folder)["Welcome.ipynb"]
+    )
     assert b"second edition" in contents(folder)["00_tour.ipynb"]
 
 
