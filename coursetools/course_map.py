@@ -6,7 +6,7 @@ from coursetools.chapters import Chapter
 
 MAP = "course_map.png"
 ROW, BOX, LANE = 0.56, 0.41, 0.15  # inches: from row to row, a box's height, from lane to lane
-WIDTH = 3.3
+LETTER = 0.08  # inches, a little more than a bold letter takes
 
 
 def arrows(chapters: list[Chapter]) -> list[tuple[int, int]]:
@@ -47,7 +47,8 @@ def picture(chapters: list[Chapter]) -> bytes:
     row = {each.number: place for place, each in enumerate(shown)}
     steps = [(row[need], row[chapter]) for need, chapter in arrows(chapters)]
     lane = lanes([(top, bottom) for top, bottom in steps if bottom > top + 1])
-    width, height = WIDTH + LANE * (max(lane.values(), default=0) + 2), ROW * max(len(shown), 1)
+    box = LETTER * max([30, *(len(text) for x in shown for text in (x.title, x.skill))])
+    width, height = box + LANE * (max(lane.values(), default=0) + 2), ROW * max(len(shown), 1)
     figure = Figure((width, height), dpi=170, facecolor="white", layout="none")
     ax = figure.add_axes(
         (0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - ROW / 2, -ROW / 2)
@@ -55,21 +56,21 @@ def picture(chapters: list[Chapter]) -> bytes:
     ax.set_axis_off()
     for place, chapter in enumerate(shown):
         y, (fill, line) = ROW * place, ("white", "--") if chapter.optional else ("#E1EFF8", "-")
-        ax.add_patch(Rectangle((0, y - BOX / 2), WIDTH, BOX, fc=fill, ec=BLUE, ls=line))
+        ax.add_patch(Rectangle((0, y - BOX / 2), box, BOX, fc=fill, ec=BLUE, ls=line))
         for words, drop, weight in ((chapter.title, -0.08, "bold"), (chapter.skill, 0.1, "normal")):
             ax.text(0.08, y + drop, words, va="center", size=9.5, weight=weight, parse_math=False)
     head = {"arrowstyle": "-|>", "color": "black", "shrinkA": 0, "shrinkB": 0, "lw": 1}
     for top, bottom in steps:
         if (top, bottom) in lane:
             x, y0, y1 = (
-                WIDTH + LANE * (lane[top, bottom] + 0.5),
+                box + LANE * (lane[top, bottom] + 0.5),
                 ROW * top + 0.1,
                 ROW * bottom - 0.1,
             )
-            ax.plot([WIDTH, x, x], [y0, y0, y1], color="black", lw=1)
-            ax.annotate("", (WIDTH, y1), (x, y1), arrowprops=head)
+            ax.plot([box, x, x], [y0, y0, y1], color="black", lw=1)
+            ax.annotate("", (box, y1), (x, y1), arrowprops=head)
         else:
-            ends = (WIDTH / 2, ROW * bottom - BOX / 2), (WIDTH / 2, ROW * top + BOX / 2)
+            ends = (box / 2, ROW * bottom - BOX / 2), (box / 2, ROW * top + BOX / 2)
             ax.annotate("", *ends, arrowprops=head)
     drawn, small = io.BytesIO(), io.BytesIO()
     figure.savefig(drawn, format="png", dpi="figure")
