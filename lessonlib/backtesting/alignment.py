@@ -111,6 +111,16 @@ def matched(returns: Sample, ordered: pd.Series, forecast: Sample, what: str) ->
     return values
 
 
+def matched_es(returns: Sample, ordered: pd.Series, es: Sample, var: Array) -> Array:
+    tails = matched(returns, ordered, es, "ES")
+    if (wrong := (tails < var) | (tails <= 0)).any():
+        raise ValueError(
+            f"An ES must be positive and at least its VaR, but at "
+            f"{name_row(ordered.index[wrong.argmax()])} it is not. Are both at the same level?"
+        )
+    return tails
+
+
 def _check_same_days(days: pd.Index, forecast_days: pd.Index, what: str) -> None:
     if not forecast_days.is_unique:
         raise ValueError(f"The {what} forecasts have duplicate dates. Keep one of each.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -18,19 +18,20 @@ from lessonlib.backtesting.alignment import (
     in_date_order,
     level_of,
     matched,
+    matched_es,
 )
 from lessonlib.backtesting.dynamic_quantile import dynamic_quantile
-from lessonlib.backtesting.ratios import count_ratio, markov_ratio, wait_ratio
+from lessonlib.backtesting.ratios import count_ratio, markov_ratio
 from lessonlib.backtesting.results import (
     BacktestSummary,
     ForecastTest,
     TrafficLight,
+    cached_test,
     not_defined,
-    traffic_light,
+    ratio_test,
 )
-from lessonlib.diagnostics.result import chi_squared_test
 from lessonlib.summary import Summary, format_pvalue
-from lessonlib.validation import Array, Flags, Sample, name_row
+from lessonlib.validation import Array, Flags, Sample
 from lessonlib.validation.notes import Note
 
 SIGNIFICANCE = 0.05
@@ -46,13 +47,6 @@ VAR_TESTS = (
     "duration",
 )
 ES_TESTS = ("mcneil_frey", "acerbi_szekely")
-
-
-def _ratio_test(
-    name: str, null: str, statistic: float, df: int, finite: Callable[[], float], note: str = ""
-) -> ForecastTest:
-    plain = chi_squared_test(name, null, statistic, df)
-    return ForecastTest(**vars(plain), _finite=finite, note=note)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,33 +128,35 @@ class Backtest:
     @property
     def traffic_light(self) -> TrafficLight:
         """The Basel zone. It looks only for too many exceptions."""
-        return traffic_light(self.exceptions, self.days, self._p)
+        x, n, p = self.exceptions, self.days, self._p
+        probability = float(special.bdtr(x, n, p))  # the binomial chance of at most x
+        zone = "red" if probability > 0.9999 else "yellow" if probability > 0.95 else "green"
+        light = TrafficLight(zone if x else "green")  # on a few days, even x = 0 passes 0.95
+        light.probability, light.increase = probability, float(light == "red")
+        if light == "yellow":
+            too_small = special.ndtri(p) / special.ndtri(min(x / n, 0.499))  # for a normal loss
+            light.increase = float(np.clip(3 * (too_small - 1), 0, 1))
+        return light
 
-    @cached_property
+    @cached_test
     def pof(self) -> ForecastTest:
         """Kupiec's proportion of failures: is the number of exceptions about right?
 
         For `k` exceptions in `n` days, `LR = 2k ln(k / (n p)) + 2(n - k) ln((n - k) / (n - n p))`.
         """
-        return _ratio_test(
-            "Kupiec POF",
-            self._right_rate,
-            count_ratio(self.exceptions, self.days, self._p),
-            1,
-            lambda: self._exact_by_count(lambda x: count_ratio(x, self.days, self._p)),
-        )
+        x, n, p = self.exceptions, self.days, self._p
+        statistic = count_ratio(x, n, p)  # the LR above, of which the next tests are made too
+        finite = partial(self._exact_by_count, lambda counts: count_ratio(counts, n, p))
+        return ratio_test("Kupiec POF", self._right_rate, statistic, 1, finite)
 
-    def _wait_test(self, name: str, key: str) -> ForecastTest:
+    @property
+    def _waits(self) -> Array:
+        return self.waits if self.exceptions else np.array([self.days + 1])
+
+    def _wait_test(self, name: str, key: str, statistic: float, df: int) -> ForecastTest:
         null = f"{self._right_rate}{'' if key == 'tuff' else ' and are independent'}"
-        waits, note = self.waits[: 1 if key == "tuff" else None], ""
-        if not self.exceptions:
-            if self.expected <= 1:
-                return not_defined(name, null, "There is no exception yet, and none is overdue.")
-            waits = np.array([self.days + 1])
-            note = "With no exception, the wait is taken as one day more than the sample."
-        statistic, df = float(wait_ratio(waits, self._p).sum()), len(waits)
-        if key == "mixed_kupiec":
-            statistic, df = statistic + self.pof.statistic, df + 1
+        if not self.exceptions and self.expected <= 1:
+            return not_defined(name, null, "There is no exception yet, and none is overdue.")
 
         def finite() -> float:
             if key == "tuff":
@@ -168,7 +164,8 @@ class Backtest:
             simulated = getattr(finite_sample.right_model(self.days, self._p), key)
             return finite_sample.simulated_share(simulated, finite_sample.surprise(statistic, df))
 
-        return _ratio_test(name, null, statistic, df, finite, note)
+        note = "With no exception, the wait is taken as one day more than the sample."
+        return ratio_test(name, null, statistic, df, finite, "" if self.exceptions else note)
 
     @property
     def tuff(self) -> ForecastTest:
@@ -176,19 +173,22 @@ class Backtest:
 
         For a wait of `v` days, `LR = 2 ln(L(1 / v) / L(p))`, where `L(q) = q (1 - q) ** (v - 1)`.
         """
-        return self._wait_test("Kupiec TUFF", "tuff")
+        statistic = count_ratio(1, self._waits[0], self._p)  # POF's, for 1 exception in that wait
+        return self._wait_test("Kupiec TUFF", "tuff", statistic, df=1)
 
     @property
     def time_between(self) -> ForecastTest:
         """TUFF's ratio, summed over every wait. The days after the last exception do not count."""
-        return self._wait_test("Time between failures", "time_between")
+        statistic = count_ratio(1, self._waits, self._p).sum()
+        return self._wait_test("Time between failures", "time_between", statistic, len(self._waits))
 
     @property
     def mixed_kupiec(self) -> ForecastTest:
         """POF plus time between failures."""
-        return self._wait_test("Mixed Kupiec", "mixed_kupiec")
+        statistic = self.pof.statistic + self.time_between.statistic
+        return self._wait_test("Mixed Kupiec", "mixed_kupiec", statistic, len(self._waits) + 1)
 
-    @cached_property
+    @cached_test
     def independence(self) -> ForecastTest:
         """Christoffersen's test: does an exception change the chance of one the next day?
 
@@ -197,18 +197,16 @@ class Backtest:
         The finite-sample p-value compares only samples with the same number of exceptions, so it
         does not depend on whether their rate is right, and with the same first and last day.
         """
-        hits, x = self._hits, self.exceptions
-        repeats = np.count_nonzero(hits[1:] & hits[:-1])
-        first, last = int(hits[0]), int(hits[-1])
-        statistic = markov_ratio(self.days, x, repeats, first, last)
-        return _ratio_test(
-            "Independence",
-            "an exception does not change the chance of another the next day",
-            statistic,
-            1,
-            lambda: finite_sample.independence(self.days, x, first, last, statistic),
-            "Every day is alike, so there is nothing to compare." * (x in (0, self.days)),
-        )
+        yesterday, today = self._hits[:-1], self._hits[1:]
+        n01, n0 = today[~yesterday].sum(), (~yesterday).sum()  # exceptions after a quiet day
+        n11, n1 = today[yesterday].sum(), yesterday.sum()  # and after an exception
+        statistic = markov_ratio(n01, n0, n11, n1)  # POF's ratio for each, at the common rate
+        sample = self.days, self.exceptions, int(self._hits[0]), int(self._hits[-1])
+        finite = partial(finite_sample.independence, *sample, statistic)
+        null = "an exception does not change the chance of another the next day"
+        alike = self.exceptions in (0, self.days)
+        note = "Every day is alike, so there is nothing to compare." if alike else ""
+        return ratio_test("Independence", null, statistic, 1, finite, note)
 
     @property
     def conditional_coverage(self) -> ForecastTest:
@@ -220,9 +218,9 @@ class Backtest:
             return finite_sample.simulated_share(simulated, statistic)
 
         null = f"{self._right_rate}, whatever happened the day before"
-        return _ratio_test("Conditional coverage", null, statistic, 2, finite)
+        return ratio_test("Conditional coverage", null, statistic, 2, finite)
 
-    @cached_property
+    @cached_test
     def dynamic_quantile(self) -> ForecastTest:
         """Engle and Manganelli: regress `hit - p` on a constant, four lagged hits and the VaR.
 
@@ -232,7 +230,7 @@ class Backtest:
         """
         return dynamic_quantile(self._hits, self._var, self._p)
 
-    @cached_property
+    @cached_test
     def duration(self) -> durations.DurationTest:
         """Christoffersen and Pelletier's test: are the waits exponential, or Weibull?
 
@@ -242,7 +240,7 @@ class Backtest:
         """
         return durations.duration(self._hits)
 
-    @cached_property
+    @cached_test
     def clustering_pvalue(self) -> float:
         """One finite-sample p-value for three signs that exceptions come in bunches.
 
@@ -260,13 +258,14 @@ class Backtest:
     @property
     def mcneil_frey(self) -> ForecastTest:
         """Is the mean of `(loss - ES) / ES`, on the exceptions, above zero?"""
-        return shortfall.mcneil_frey((self._losses / self._given_es())[self._hits])
+        residuals = self._losses / self._given_es() - 1
+        return shortfall.one_sided_t_test(residuals[self._hits])
 
     @property
     def acerbi_szekely(self) -> ForecastTest:
         """`Z2 = 1 - sum(loss / ES) / expected`, summed over the exceptions. Negative is bad."""
-        multiples = (self._losses / self._given_es())[self._hits]
-        return shortfall.acerbi_szekely(multiples, self.days, self._p)
+        z2 = 1 - np.sum(self._hits * self._losses / self._given_es()) / self.expected
+        return shortfall.z2_test(float(z2), self.days, self._p)
 
     @property
     def quantile_loss(self) -> pd.Series:
@@ -347,11 +346,6 @@ def backtest(
     """
     level, ordered = level_of(returns, var, es, level), in_date_order(returns)
     limits = matched(returns, ordered, var, "VaR")
-    tails = None if es is None else matched(returns, ordered, es, "ES")
-    if tails is not None and (wrong := (tails < limits) | (tails <= 0)).any():
-        raise ValueError(
-            f"An ES must be positive and at least its VaR, but at "
-            f"{name_row(ordered.index[wrong.argmax()])} it is not. Are both at the same level?"
-        )
+    tails = None if es is None else matched_es(returns, ordered, es, limits)
     losses = -ordered.to_numpy()
     return Backtest(level, ordered.index, losses, limits, tails, horizon=horizon_of(returns))

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lessonlib.backtesting.dynamic_quantile import LAGS
-from lessonlib.backtesting.finite_sample import SLACK, batches, how_many_samples, simulated_share
-from lessonlib.backtesting.results import ForecastTest
+from lessonlib.backtesting.finite_sample import SLACK, how_many_samples, simulated_share
+from lessonlib.backtesting.results import ForecastTest, not_defined
 from lessonlib.diagnostics.result import chi_squared_test
+from lessonlib.tails.simulation import batches
 from lessonlib.validation import Array, Flags
 
 Spells = NDArray[np.integer]
@@ -95,8 +96,7 @@ def _spells(hits: Flags) -> Spells:
 def duration(hits: Flags) -> DurationTest:
     name, null, exceptions = "Duration", "the waits have no memory", int(hits.sum())
     if exceptions < 2:
-        why = "It needs two exceptions."
-        return DurationTest(name, null, math.nan, math.nan, _finite=float, note=why)
+        return not_defined(name, null, "It needs two exceptions.", DurationTest)
     shape, ratio = (float(each[0]) for each in weibull(_spells(hits)))
     return DurationTest(
         **vars(chi_squared_test(name, null, ratio, 1)),

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lessonlib.backtesting.finite_sample import how_many_samples, right_waits, simulated_share
-from lessonlib.backtesting.results import ForecastTest, not_defined
-from lessonlib.diagnostics.result import chi_squared_test
+from lessonlib.backtesting.results import ForecastTest, not_defined, ratio_test
 from lessonlib.validation import Array, Flags
 
 LAGS = 4
@@ -79,4 +78,4 @@ def dynamic_quantile(hits: Flags, var: Array, p: float) -> ForecastTest:
         right = _simulated(scaled, p) if moves else _simulated_for_a_fixed_var(days, p)
         return simulated_share(right, statistic)
 
-    return ForecastTest(**vars(chi_squared_test(name, null, statistic, int(rank))), _finite=finite)
+    return ratio_test(name, null, statistic, int(rank), finite)

@@ -9,19 +9,15 @@ import numpy as np
 from scipy import special, stats
 
 from lessonlib.backtesting.ratios import count_ratio, markov_ratio, wait_ratio
+from lessonlib.tails.simulation import batches
 from lessonlib.validation import Array, Flags
 
 SLACK = 1e-9  # outcomes that tie with the one seen must count, whatever the rounding
-CELLS = 1_000_000  # simulated at a time, which bounds the memory
 
 
 def how_many_samples(expected: float) -> int:
     """9,999, or as few as 999 where each sample is very long."""
     return next((count for count in (9999, 4999, 1999) if count * expected <= 2e7), 999)
-
-
-def batches(samples: int, width: float) -> list[int]:
-    return np.diff([*range(0, samples, max(1, int(CELLS / width))), samples]).tolist()
 
 
 def _as_bad(statistics: Array, seen: float) -> Flags:
@@ -50,6 +46,12 @@ def first_wait(days: int, p: float, seen: float) -> float:
     return exact_share(wait_ratio(waits, p), chances, seen)
 
 
+def _markov_ratio(days: int, exceptions: Any, repeats: Any, first: Any, last: Any) -> Any:
+    """``first`` and ``last`` are 1 where the sample's first or last day is an exception."""
+    followed = exceptions - last
+    return markov_ratio(exceptions - first - repeats, days - 1 - followed, repeats, followed)
+
+
 def _log_splits(total: int, parts: Any) -> Any:
     """The logarithm of the number of ways to cut a row of days into so many runs."""
     return special.gammaln(total) - special.gammaln(parts) - special.gammaln(total - parts + 1)
@@ -69,7 +71,7 @@ def independence(days: int, exceptions: int, first: int, last: int, seen: float)
     possible = (calm_runs >= 1) & (calm_runs <= days - exceptions)
     runs, calm_runs = runs[possible], calm_runs[possible]
     ways = _log_splits(exceptions, runs) + _log_splits(days - exceptions, calm_runs)
-    ratios = markov_ratio(days, exceptions, exceptions - runs, first, last)
+    ratios = _markov_ratio(days, exceptions, exceptions - runs, first, last)
     return exact_share(ratios, special.softmax(ways), seen)
 
 
@@ -111,7 +113,7 @@ def right_model(days: int, p: float) -> RightModel:
             [
                 defined * surprise(between, df),
                 defined * surprise(between + pof, df + 1),
-                pof + markov_ratio(days, x, repeats, first, last),
+                pof + _markov_ratio(days, x, repeats, first, last),
             ]
         )
     return RightModel(*np.concatenate(parts, axis=1))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from scipy import special
 
 
@@ -19,13 +20,7 @@ def wait_ratio(wait: Any, p: float) -> Any:
     return count_ratio(1, wait, p)
 
 
-def markov_ratio(days: int, exceptions: Any, repeats: Any, first: Any, last: Any) -> Any:
-    """Christoffersen's ratio: one rate after an exception and another after none, or one for both.
-
-    ``repeats`` counts the exceptions that follow another. ``first`` and ``last`` are 1 where the
-    sample's first or last day is an exception.
-    """
-    followed, following = exceptions - last, exceptions - first
-    rate = following / max(days - 1, 1)
-    after_none = count_ratio(following - repeats, days - 1 - followed, rate)
-    return count_ratio(repeats, followed, rate) + after_none
+def markov_ratio(n01: Any, n0: Any, n11: Any, n1: Any) -> Any:
+    """Christoffersen's ratio: n01 exceptions follow n0 quiet days, and n11 follow n1 exceptions."""
+    rate = (n01 + n11) / np.maximum(n0 + n1, 1)
+    return count_ratio(n01, n0, rate) + count_ratio(n11, n1, rate)

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
+from typing import Any
 
-from scipy import special
-
-from lessonlib.diagnostics.result import HypothesisTest
+from lessonlib.diagnostics.result import HypothesisTest, chi_squared_test
 from lessonlib.summary import Summary, format_pvalue
 
 
@@ -47,8 +46,28 @@ class ForecastTest(HypothesisTest):
         return f"{super().__repr__().replace('. Null:', finite)} {self.note}".strip()
 
 
-def not_defined(name: str, null: str, why: str) -> ForecastTest:
-    return ForecastTest(name, null, math.nan, math.nan, _finite=float, note=why)
+def not_defined(name: str, null: str, why: str, kind: Any = ForecastTest) -> Any:
+    return kind(name, null, math.nan, math.nan, _finite=float, note=why)
+
+
+def ratio_test(
+    name: str, null: str, statistic: float, df: int, finite: Callable[[], float], note: str = ""
+) -> ForecastTest:
+    """Read against chi-squared(df), and by ``finite`` only if that p-value is asked for."""
+    plain = chi_squared_test(name, null, statistic, df)
+    return ForecastTest(**vars(plain), _finite=finite, note=note)
+
+
+def cached_test(method: Callable[[Any], Any]) -> Any:
+    """As ``cached_property``, for which ``??`` would show the answer's class and not the method."""
+
+    @wraps(method)
+    def answer(self: Any) -> Any:
+        if method.__name__ not in vars(self):
+            vars(self)[method.__name__] = method(self)
+        return vars(self)[method.__name__]
+
+    return property(answer)
 
 
 class BacktestSummary(Summary):
@@ -86,15 +105,3 @@ class TrafficLight(str):
     def zone(self) -> str:
         """The colour, as plain text."""
         return str(self)
-
-
-def traffic_light(exceptions: int, days: int, p: float) -> TrafficLight:
-    probability = float(special.bdtr(exceptions, days, p))
-    # On a handful of days even no exception passes 0.95, and that is no fault.
-    zone = "green" if probability <= 0.95 or not exceptions else "yellow"
-    light = TrafficLight("red" if exceptions and probability > 0.9999 else zone)
-    light.probability, light.increase = probability, float(light == "red")
-    if light == "yellow":
-        seen = special.ndtri(min(exceptions / days, 0.499))
-        light.increase = min(max(3 * float(special.ndtri(p) / seen - 1), 0.0), 1.0)
-    return light

@@ -15,9 +15,19 @@ from lessonlib.backtesting.backtest import Backtest, backtest
 from lessonlib.backtesting.regression import newey_west
 from lessonlib.backtesting.rolling import DRAWS, Model, rolling_risk
 from lessonlib.diagnostics.result import HypothesisTest
-from lessonlib.validation import DATED, Sample, as_dates, as_numbers, check_time_zones
+from lessonlib.validation import DATED, Array, Sample, as_dates, as_numbers, check_time_zones
 
 MOST_FAILED = 0.25  # the share of days with a failed fit, beyond which a model is not ranked
+
+
+def _on_the_same_days(losses: Sample, rival_losses: Sample) -> tuple[Array, Array]:
+    (first, days), (second, other) = (as_numbers(x, "losses") for x in (losses, rival_losses))
+    days, other = as_dates(days), as_dates(other)
+    check_time_zones(days, other, ("losses", "rival's losses"))
+    if not days.equals(other):
+        raise ValueError("The two series of losses must cover the same days, in the same order.")
+    order = days.argsort(kind="stable") if isinstance(days, DATED) else slice(None)
+    return first[order], second[order]
 
 
 def diebold_mariano(losses: Sample, rival_losses: Sample) -> HypothesisTest:
@@ -29,14 +39,8 @@ def diebold_mariano(losses: Sample, rival_losses: Sample) -> HypothesisTest:
     >>> round(diebold_mariano([1, 3, 1, 4, 2, 3], [1, 2, 2, 3, 2, 3]).pvalue, 1)
     0.2
     """
-    (first, days), (second, other) = (as_numbers(x, "losses") for x in (losses, rival_losses))
-    days, other = as_dates(days), as_dates(other)
-    check_time_zones(days, other, ("losses", "rival's losses"))
-    if not days.equals(other):
-        raise ValueError("The two series of losses must cover the same days, in the same order.")
+    first, second = _on_the_same_days(losses, rival_losses)
     gaps, statistic = first - second, 0.0
-    if isinstance(days, DATED):
-        gaps = gaps[days.argsort(kind="stable")]
     if np.ptp(gaps) > 1e-12 * np.abs(first).max():
         statistic = float(newey_west(gaps, np.ones(len(gaps))).tvalues[0])
     elif len(gaps) > 1 and not np.allclose(first, second, rtol=1e-12, atol=0):

@@ -1,4 +1,4 @@
-"""Two tests of ES. Each sees the exceptions' losses as multiples of their own day's ES.
+"""The p-values of two tests of ES.
 
 Both are one-sided: they look for an ES that is too small.
 """
@@ -9,11 +9,12 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from lessonlib.backtesting.finite_sample import batches, how_many_samples, simulated_share
+from lessonlib.backtesting.finite_sample import how_many_samples, simulated_share
 from lessonlib.backtesting.results import ForecastTest, not_defined
 from lessonlib.copulas.tables import quantiles
 from lessonlib.distributions import StudentT
 from lessonlib.distributions.base import partial_moment
+from lessonlib.tails.simulation import batches
 from lessonlib.validation import Array
 
 FEWEST_EXCEPTIONS = 5
@@ -26,9 +27,9 @@ def _t_ratio(x: Array) -> Array:
     return x.mean(axis=-1) * math.sqrt(x.shape[-1]) / np.maximum(x.std(axis=-1, ddof=1), 1e-12)
 
 
-def mcneil_frey(multiples: Array) -> ForecastTest:
+def one_sided_t_test(residuals: Array) -> ForecastTest:
     name, null = "McNeil and Frey", "beyond the VaR, the mean loss is no more than the ES"
-    residuals, n = multiples - 1, len(multiples)
+    n = len(residuals)
     if n < FEWEST_EXCEPTIONS or np.ptp(residuals) == 0:
         return not_defined(name, null, f"It needs {FEWEST_EXCEPTIONS} exceptions of varied size.")
     statistic = float(_t_ratio(residuals))
@@ -52,8 +53,7 @@ def _simulated_z2(days: int, p: float) -> Array:
     return 1 - np.concatenate(totals) / (days * p * REFERENCE.expected_shortfall(1 - p))
 
 
-def acerbi_szekely(multiples: Array, days: int, p: float) -> ForecastTest:
-    z2 = 1 - float(multiples.sum()) / (days * p)
+def z2_test(z2: float, days: int, p: float) -> ForecastTest:
     square = partial_moment(REFERENCE, 2, -REFERENCE.value_at_risk(1 - p))
     spread = math.sqrt((square / (p * REFERENCE.expected_shortfall(1 - p)) ** 2 - 1) / days)
     return ForecastTest(

@@ -11,9 +11,9 @@ from lessonlib.diagnostics.result import HypothesisTest, chi_squared_test
 from lessonlib.validation import Array, Sample, as_varying
 
 
-def _skewness_and_kurtosis(values: Array) -> tuple[float, float]:
+def skewness_and_kurtosis(values: Array) -> tuple[float, float]:
     z = (values - values.mean()) / values.std()
-    return float(np.mean(z**3)), float(np.mean(z**4))
+    return float(np.mean(z * z * z)), float(np.mean((z * z) ** 2))  # z**3 is much slower
 
 
 def describe(returns: Sample) -> Any:
@@ -31,7 +31,7 @@ def describe(returns: Sample) -> Any:
         return pd.concat([describe(column) for _, column in returns.items()], axis=1)
     name = returns.name if isinstance(returns, pd.Series) else None
     values, _ = as_varying(returns, "returns" if name is None else f"returns of {name}")
-    skewness, kurtosis = _skewness_and_kurtosis(values)
+    skewness, kurtosis = skewness_and_kurtosis(values)
     rows = {
         "observations": len(values),
         "mean": values.mean(),
@@ -53,7 +53,7 @@ def jarque_bera(x: Sample) -> HypothesisTest:
     0.0
     """
     values, _ = as_varying(x, least=4)
-    skewness, kurtosis = _skewness_and_kurtosis(values)
+    skewness, kurtosis = skewness_and_kurtosis(values)
     statistic = len(values) / 6 * (skewness**2 + (kurtosis - 3) ** 2 / 4)
     return chi_squared_test("Jarque-Bera", "the data are normal", statistic, 2)
 

@@ -100,11 +100,12 @@ class Distribution(ABC):
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """The loss -z that is exceeded with probability 1 - level."""
-        return _tail(self, check_level(level))[0]
+        return -_quantile(self, 1 - check_level(level))
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean loss beyond the VaR."""
-        return _tail(self, check_level(level))[1]
+        quantile = -self.value_at_risk(level)
+        return -partial_moment(self, 1, quantile) / (1 - float(level))  # -E[Z; Z <= quantile] / p
 
 
 def side_moments(errors: Distribution) -> tuple[float, float, float, float]:
@@ -125,6 +126,7 @@ def peak_power(errors: Distribution) -> float:
     return errors._peak_power
 
 
+@lru_cache(maxsize=64)
 def partial_moment(errors: Distribution, order: int, z: float) -> float:
     """E[Z**order; Z <= z], for order 0, 1 or 2."""
     return float(errors._partial_moment(order, z))
@@ -136,9 +138,8 @@ def log_density_slopes(errors: Distribution, z: Array) -> tuple[Array, list[Arra
 
 
 @lru_cache(maxsize=64)  # between refits, a rolling forecast asks for the same quantile every day
-def _tail(errors: Distribution, level: float) -> tuple[float, float]:
-    quantile = float(errors._ppf(np.asarray(1 - level)))
-    return -quantile, -float(errors._partial_moment(1, quantile)) / (1 - level)
+def _quantile(errors: Distribution, p: float) -> float:
+    return float(errors._ppf(np.asarray(p)))
 
 
 @dataclass(frozen=True)

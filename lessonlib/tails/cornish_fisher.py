@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.polynomial import HermiteE
 from scipy import special
 
+from lessonlib.diagnostics.shape import skewness_and_kurtosis
 from lessonlib.distributions import StandardNormal
+from lessonlib.tails.levels import checks_level, losses_at
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, FitWarning, Sample, as_returns, check_level
+from lessonlib.validation import Array, FitWarning, Sample, as_returns
 from lessonlib.validation.notes import Note, reworded, warn
 
 # Half of all normal samples have a kurtosis just under 3, so their cubic turns back somewhere.
@@ -41,11 +42,8 @@ class CornishFisher:
     def fit(self, returns: Sample) -> CornishFisherFit:
         """Estimate the first four moments, and return a ``CornishFisherFit``."""
         values, _ = as_returns(returns, least=4)
-        mu, sigma = float(values.mean()), float(values.std())
-        z = (values - mu) / sigma
-        squares = z * z
-        skewness, kurtosis = float(np.mean(squares * z)), float(np.mean(squares * squares))
-        fit = CornishFisherFit(mu, sigma, skewness, kurtosis - 3)
+        skewness, kurtosis = skewness_and_kurtosis(values)
+        fit = CornishFisherFit(float(values.mean()), float(values.std()), skewness, kurtosis - 3)
         if not fit.monotone:
             warn(FitWarning, fit._doubt)
         return fit
@@ -81,17 +79,12 @@ class CornishFisherFit(Simulating):
         """Of the next day's return: sigma."""
         return self.sigma
 
-    @cached_property
-    def _q(self) -> HermiteE:
-        """In Hermite's polynomials: 1, z, z² - 1 and z³ - 3z."""
-        s, k = self.skewness, self.excess_kurtosis
-        return HermiteE([0, 1 - s**2 / 36, s / 6, k / 24 - s**2 / 18])
-
     def _rises(self, low: float, high: float) -> bool:
         """The slope of q is a parabola, so it is least at an end or at the vertex."""
-        _, a, b, c = self._q.coef.tolist()
-        z = np.clip([low, high, -b / (3 * c) if c else low], low, high)
-        return bool(np.all(a + 2 * b * z + 3 * c * (z**2 - 1) >= 0))
+        s, k = self.skewness, self.excess_kurtosis
+        a, b, c = 1 - k / 8 + 5 * s**2 / 36, s / 3, k / 8 - s**2 / 6
+        z = np.clip([low, high, -b / (2 * c) if c else low], low, high)
+        return bool(np.all(a + b * z + c * z**2 >= 0))
 
     @cached_property
     def monotone(self) -> bool:
@@ -114,24 +107,27 @@ class CornishFisherFit(Simulating):
         """Why the fit is not to be trusted, if it is not."""
         return () if self.monotone else (self._doubt,)
 
-    def _z(self, level: float) -> float:
-        z = float(special.ndtri(1 - check_level(level)))
+    def _check_level(self, level: float) -> None:
+        z = float(special.ndtri(1 - level))
         # The ES averages over lower z too: nearly all of its weight lies within 1 of this one.
         if z - 1 < -REACH and self.monotone and not self._rises(z - 1, 0):
             warn(
                 FitWarning, reworded(self._doubt, f"Near level {level}: {self._doubt}", level=level)
             )
-        return z
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
-        return self.mu + self.sigma * np.asarray(self._q(rng.standard_normal(size)))
+        return -losses_at(self, special.ndtr(-rng.standard_normal(size)))
 
+    @checks_level
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss in the units of the returns."""
-        return -self.mu - self.sigma * float(self._q(self._z(level)))
+        z, s, k = special.ndtri(1 - level), self.skewness, self.excess_kurtosis
+        q = z + s * (z**2 - 1) / 6 + k * (z**2 - 3) * z / 24 - s**2 * (2 * z**2 - 5) * z / 36
+        return -self.mu - self.sigma * q
 
+    @checks_level
     def expected_shortfall(self, level: float = 0.975) -> float:
         """`-mu + sigma ES(normal) (1 + S z/6 + K (z² - 1)/24 - S² (2z² - 1)/36)`."""
-        # Integrating against the normal density lowers each of Hermite's polynomials by one.
-        correction = float(HermiteE(self._q.coef[1:])(self._z(level)))
+        z, s, k = special.ndtri(1 - level), self.skewness, self.excess_kurtosis
+        correction = 1 + s * z / 6 + k * (z**2 - 1) / 24 - s**2 * (2 * z**2 - 1) / 36
         return -self.mu + self.sigma * StandardNormal().expected_shortfall(level) * correction

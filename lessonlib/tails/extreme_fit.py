@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from scipy import special
 from lessonlib.diagnostics.result import HypothesisTest
 from lessonlib.summary import Summary, format_number
 from lessonlib.tails.extremes import ExtremeLikelihood, reduce, restore, where_it_drops
+from lessonlib.tails.levels import losses_at
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import MOST_REFITS, Array, Seed, check_count, check_share
 from lessonlib.validation.notes import Note, warn_of_fit
@@ -49,17 +50,10 @@ class ExtremeFit(Simulating, ABC):
         """The share of days that the fitted distribution describes."""
 
     @abstractmethod
-    def _daily_y(self, p: Any) -> Any:
-        """The reduced value that a day's loss exceeds with probability p."""
-
-    @abstractmethod
-    def _y_of_period(self, period: float) -> float: ...
+    def return_level(self, period: float) -> float: ...
 
     @abstractmethod
     def _period_of_y(self, y: float) -> float: ...
-
-    @abstractmethod
-    def _cdf_of_y(self, y: Array) -> Array: ...
 
     @abstractmethod
     def _imitate(self, rng: np.random.Generator) -> ExtremeFit:
@@ -123,26 +117,20 @@ class ExtremeFit(Simulating, ABC):
         errors = self.std_errors("hessian" if regular else "bootstrap")
         return Summary(self._title, pd.concat([self.params, errors], axis=1), self.notes)
 
-    def cdf(self, loss: ArrayLike) -> Any:
-        """The probability that one extreme (a block's maximum, or a peak) is at most ``loss``."""
-        with np.errstate(over="ignore"):
-            return self._cdf_of_y(self._y(np.asarray(loss, dtype=float)))
+    @abstractmethod
+    def cdf(self, loss: ArrayLike) -> Any: ...
 
-    def _y(self, loss: Any) -> Any:
-        return reduce((loss - self.location) / self.scale, self.shape)
+    @abstractmethod
+    def value_at_risk(self, level: float = 0.99) -> float: ...
 
     def _loss(self, y: Any) -> Any:
         return self.location + self.scale * restore(y, self.shape)
-
-    def return_level(self, period: float) -> float:
-        """The loss exceeded once in ``period`` on average: blocks for a GEV, days for a GPD."""
-        return float(self._loss(self._y_of_period(period)))
 
     def return_period(self, loss: float) -> float:
         """The mean wait for a larger loss: in blocks for a GEV, in days for a GPD."""
         if not math.isfinite(loss) or loss <= 0:
             raise ValueError(f"loss must be a positive number, not {loss}.")
-        return self._period_of_y(float(self._y(loss)))
+        return self._period_of_y(float(reduce((loss - self.location) / self.scale, self.shape)))
 
     def _interval(self, z: float, y: float, move_z: bool, confidence: float) -> list[float]:
         likelihood, start = self._likelihood()
@@ -168,7 +156,8 @@ class ExtremeFit(Simulating, ABC):
     def return_level_interval(self, period: float, confidence: float = 0.95) -> tuple[float, float]:
         """The profile-likelihood interval for ``return_level``. It assumes independent extremes."""
         check_share("confidence", confidence)
-        low, high = self._interval(0, self._y_of_period(period), True, confidence)
+        y = replace(self, shape=0, location=0, scale=1).return_level(period)
+        low, high = self._interval(0, y, True, confidence)
         return self.location + self.scale * low, self.location + self.scale * high
 
     def return_period_interval(self, loss: float, confidence: float = 0.95) -> tuple[float, float]:
@@ -200,9 +189,7 @@ class ExtremeFit(Simulating, ABC):
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         """Past days, with the worst of them replaced by draws from the fitted tail."""
         p = rng.random(size)
-        returns, in_tail = (
-            np.sort(self._returns)[(p * len(self._returns)).astype(int)],
-            p < self._tail_share,
-        )
-        returns[in_tail] = -self._loss(self._daily_y(p[in_tail]))
+        returns = np.sort(self._returns)[(p * len(self._returns)).astype(int)]
+        in_tail = p < self._tail_share
+        returns[in_tail] = -losses_at(self, 1 - p[in_tail])
         return returns

@@ -101,12 +101,12 @@ class FilteredFit(Simulating):
     def value_at_risk(self, level: float = 0.99) -> float:
         """`-mean + volatility × VaR(z)`, with the next day's mean and volatility."""
         mean, volatility = self.volatility_fit.tomorrow()
-        return volatility * risk_of(self.tail_fit, "value_at_risk", level) - mean
+        return -mean + volatility * risk_of(self.tail_fit, "value_at_risk", level)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """`-mean + volatility × ES(z)`, with the next day's mean and volatility."""
         mean, volatility = self.volatility_fit.tomorrow()
-        return volatility * risk_of(self.tail_fit, "expected_shortfall", level) - mean
+        return -mean + volatility * risk_of(self.tail_fit, "expected_shortfall", level)
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         tail = self.tail_fit

@@ -8,10 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from lessonlib.tails.extreme_fit import ExtremeFit
-from lessonlib.tails.extremes import ExtremeLikelihood, restore
+from lessonlib.tails.extremes import ExtremeLikelihood, reduce, restore
+from lessonlib.tails.levels import checks_level
 from lessonlib.validation import (
     DATED,
     MOST_DAYS_AHEAD,
@@ -22,7 +24,6 @@ from lessonlib.validation import (
     as_varying,
     check_choice,
     check_count,
-    check_level,
 )
 from lessonlib.validation.notes import distrust, warn_of_fit
 
@@ -57,20 +58,23 @@ class GEV:
     def fit(self, returns: Sample) -> GEVFit:
         """Fit the worst loss of each block, and return a ``GEVFit``."""
         values, index = as_returns(returns)
-        starts = _month_starts(index) if self.block == "month" else self._starts(len(values))
-        if len(starts) < FEWEST_BLOCKS:
-            raise ValueError(
-                f"Too few blocks: {len(values)} returns give {len(starts)}, and a GEV needs at "
-                f"least {FEWEST_BLOCKS}. Use more data or shorter blocks."
-            )
+        starts = _block_starts(index, self.block)
         maxima, _ = as_varying(np.maximum.reduceat(-values, starts), "block maxima")
         dated = pd.Series(maxima, index[starts], name="worst loss")
         fit = _estimate(dated, values, (len(values) - starts[0]) / len(starts), self.method)
         distrust(*fit.notes)
         return fit
 
-    def _starts(self, days: int) -> np.ndarray:
-        return np.arange(days % int(self.block), days, int(self.block))
+
+def _block_starts(index: pd.Index, block: Any) -> np.ndarray:
+    days, is_month = len(index), block == "month"
+    starts = _month_starts(index) if is_month else np.arange(days % int(block), days, int(block))
+    if len(starts) < FEWEST_BLOCKS:
+        raise ValueError(
+            f"Too few blocks: {days} returns give {len(starts)}, and a GEV needs at least "
+            f"{FEWEST_BLOCKS}. Use more data or shorter blocks."
+        )
+    return starts
 
 
 def _month_starts(index: pd.Index) -> np.ndarray:
@@ -145,34 +149,42 @@ class GEVFit(ExtremeFit):
         """As for a GPD. L-moment estimates are not at a peak, so theirs are always bootstrapped."""
         return super().std_errors(kind if self.method == "mle" else "bootstrap")
 
-    def _daily_y(self, p: Any) -> Any:
-        return -np.log(-self.block_length * np.log1p(-p))
-
-    def _y_of_period(self, period: float) -> float:
-        if not 1 < period < math.inf:
-            raise ValueError(f"period is a number of blocks, above 1; got {period}.")
-        return -math.log(-math.log1p(-1 / period))
-
     def _period_of_y(self, y: float) -> float:
         return math.inf if y > 700 else -1 / math.expm1(-math.exp(-max(y, -50)))
-
-    def _cdf_of_y(self, y: Array) -> Array:
-        return np.exp(-np.exp(-y))
 
     def _imitate(self, rng: np.random.Generator) -> GEVFit:
         maxima = pd.Series(self._loss(rng.gumbel(size=len(self._extremes))))
         return _estimate(maxima, self._returns, self.block_length, self.method)
 
-    def value_at_risk(self, level: float = 0.99) -> float:
-        """One day's VaR: `location + scale ((-n ln level) ** -shape - 1) / shape`."""
-        if len(self._extremes) * check_level(level) ** self.block_length < 0.5:
+    def _check_level(self, level: float) -> None:
+        if len(self._extremes) * level**self.block_length < 0.5:
             warn_of_fit(
                 f"Level {level} lies below every block's maximum, where the GEV says little. "
                 "Use shorter blocks or a higher level.",
                 "level below the maxima",
                 level=level,
             )
-        return float(self._loss(self._daily_y(1 - level)))
+
+    def cdf(self, loss: ArrayLike) -> Any:
+        """`H(x)`: the probability that a block's worst loss is at most ``loss``."""
+        z = (np.asarray(loss, float) - self.location) / self.scale
+        y = reduce(z, self.shape)  # ln(1 + shape z) / shape
+        with np.errstate(over="ignore"):
+            return np.exp(-np.exp(-y))
+
+    def return_level(self, period: float) -> float:
+        """The loss exceeded once in ``period`` blocks on average, where `H = 1 - 1 / period`."""
+        if not 1 < period < math.inf:
+            raise ValueError(f"period is a number of blocks, above 1; got {period}.")
+        log_h = math.log1p(-1 / period)
+        return float(self.location - self.scale * special.boxcox(-log_h, -self.shape))
+
+    @checks_level
+    def value_at_risk(self, level: float = 0.99) -> float:
+        """One day's VaR: `location + scale ((-n ln level) ** -shape - 1) / shape`."""
+        n = self.block_length
+        # boxcox(x, a) is (x**a - 1) / a, and ln x when a is 0.
+        return self.location - self.scale * special.boxcox(-n * np.log(level), -self.shape)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean of the daily VaRs at all higher levels."""

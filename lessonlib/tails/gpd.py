@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
 
 from lessonlib.tails.extreme_fit import ExtremeFit
-from lessonlib.tails.extremes import ExtremeLikelihood
+from lessonlib.tails.extremes import ExtremeLikelihood, reduce
+from lessonlib.tails.levels import checks_level
 from lessonlib.tails.two_tails import TwoTailedGPD
-from lessonlib.validation import Array, Sample, as_returns, check_level, check_share
+from lessonlib.validation import Array, Sample, as_returns, check_share
 from lessonlib.validation.notes import distrust, warn_of_data
 
 FEWEST_PEAKS = 20
@@ -39,17 +42,7 @@ class GPD:
     threshold: float | None = None
 
     def __post_init__(self) -> None:
-        if check_share("tail", self.tail) > 0.5:
-            raise ValueError(f"tail is the share of worst days. Did you mean {1 - self.tail:.4g}?")
-        if self.threshold is None:
-            return
-        if self.tail is not USUAL_TAIL:
-            raise ValueError("Give tail or threshold, not both: each decides the other.")
-        if not isinstance(self.threshold, numbers.Real) or not 0 < self.threshold < math.inf:
-            raise ValueError(
-                "threshold is a loss, so it is a positive number, such as 0.02 for a return of "
-                f"-0.02; got {self.threshold!r}."
-            )
+        _check_choice_of_tail(self.tail, self.threshold)
 
     def __repr__(self) -> str:
         chosen = f"tail={self.tail}" if self.threshold is None else f"threshold={self.threshold}"
@@ -61,30 +54,47 @@ class GPD:
     def fit(self, returns: Sample) -> GPDFit:
         """Fit the losses beyond the threshold by maximum likelihood, and return a ``GPDFit``."""
         values, index = as_returns(returns)
-        if self.threshold is None:
-            threshold = -float(np.sort(values)[math.ceil(round(self.tail * len(values), 7))])
-            cure = "Use more data or a larger tail."
-        else:
-            threshold = float(self.threshold)
-            cure = (
-                f"Choose another threshold than {threshold:g}, in the same units as the losses, "
-                f"whose largest is {-values.min():.3g}. Inside Filtered they are standardised."
-            )
-        beyond = -values > threshold
-        if beyond.sum() < FEWEST_PEAKS:
-            raise ValueError(
-                f"Too few losses: {beyond.sum()} of {len(values)} lie beyond the threshold, and a "
-                f"GPD needs at least {FEWEST_PEAKS}. {cure}"
-            )
-        if self.threshold is not None and beyond.mean() > WIDEST_TAIL:
-            message = f"{beyond.mean():.0%} of the days are in the tail, which is too many. {cure}"
-            warn_of_data(message, "wide tail", share=beyond.mean())
-        fit = _estimate(pd.Series(-values[beyond], index[beyond], name="loss"), threshold, values)
+        losses, tail_days = -values, math.ceil(round(self.tail * len(values), 7))
+        u = float(self.threshold or np.sort(losses)[::-1][tail_days])
+        _check_peaks(losses, u, is_named=self.threshold is not None)
+        peaks = pd.Series(losses[losses > u], index[losses > u], name="loss")
+        fit = _maximum_likelihood(peaks, u, values)
         distrust(*fit.notes)
         return fit
 
 
-def _estimate(peaks: pd.Series, threshold: float, returns: Array) -> GPDFit:
+def _check_choice_of_tail(tail: float, threshold: float | None) -> None:
+    if check_share("tail", tail) > 0.5:
+        raise ValueError(f"tail is the share of worst days. Did you mean {1 - tail:.4g}?")
+    if threshold is None:
+        return
+    if tail is not USUAL_TAIL:
+        raise ValueError("Give tail or threshold, not both: each decides the other.")
+    if not isinstance(threshold, numbers.Real) or not 0 < threshold < math.inf:
+        raise ValueError(
+            "threshold is a loss, so it is a positive number, such as 0.02 for a return of "
+            f"-0.02; got {threshold!r}."
+        )
+
+
+def _check_peaks(losses: Array, threshold: float, is_named: bool) -> None:
+    beyond, cure = losses > threshold, "Use more data or a larger tail."
+    if is_named:
+        cure = (
+            f"Choose another threshold than {threshold:g}, in the same units as the losses, "
+            f"whose largest is {losses.max():.3g}. Inside Filtered they are standardised."
+        )
+    if beyond.sum() < FEWEST_PEAKS:
+        raise ValueError(
+            f"Too few losses: {beyond.sum()} of {len(losses)} lie beyond the threshold, and a "
+            f"GPD needs at least {FEWEST_PEAKS}. {cure}"
+        )
+    if is_named and beyond.mean() > WIDEST_TAIL:
+        message = f"{beyond.mean():.0%} of the days are in the tail, which is too many. {cure}"
+        warn_of_data(message, "wide tail", share=beyond.mean())
+
+
+def _maximum_likelihood(peaks: pd.Series, threshold: float, returns: Array) -> GPDFit:
     excess = peaks.to_numpy() - threshold
     unit = float(np.median(excess)) / math.log(2)
     likelihood = ExtremeLikelihood(excess / unit, maxima=False)
@@ -122,14 +132,6 @@ class GPDFit(ExtremeFit):
     def _tail_share(self) -> float:
         return len(self._extremes) / len(self._returns)
 
-    def _daily_y(self, p: Any) -> Any:
-        return np.log(self._tail_share / p)
-
-    def _y_of_period(self, period: float) -> float:
-        if not 1 / self._tail_share < period < math.inf:
-            raise ValueError(f"period is a number of days, above {1 / self._tail_share:.4g}.")
-        return math.log(self._tail_share * period)
-
     def _period_of_y(self, y: float) -> float:
         if y < 0:
             raise ValueError(
@@ -137,22 +139,37 @@ class GPDFit(ExtremeFit):
             )
         return math.inf if y > 700 else math.exp(y) / self._tail_share
 
-    def _cdf_of_y(self, y: Array) -> Array:
-        return -np.expm1(-np.maximum(y, 0))
-
     def _imitate(self, rng: np.random.Generator) -> GPDFit:
         peaks = pd.Series(self._loss(rng.exponential(size=len(self._extremes))))
-        return _estimate(peaks, self.threshold, self._returns)
+        return _maximum_likelihood(peaks, self.threshold, self._returns)
 
-    def value_at_risk(self, level: float = 0.99) -> float:
-        """`u + scale ((tail / (1 - level)) ** shape - 1) / shape`."""
-        if 1 - check_level(level) > self._tail_share + 1e-12:
+    def _check_level(self, level: float) -> None:
+        if 1 - level > self._tail_share + 1e-12:
             raise ValueError(
                 f"Level {level} is outside the fitted tail, which holds the worst "
                 f"{self._tail_share:.1%} of days. Use a higher level, or a larger tail (a lower "
                 "threshold)."
             )
-        return float(self._loss(self._daily_y(1 - level)))
+
+    def cdf(self, loss: ArrayLike) -> Any:
+        """The probability that a loss beyond the threshold is at most ``loss``."""
+        z = np.maximum(np.asarray(loss, float) - self.threshold, 0) / self.scale
+        y = reduce(z, self.shape)  # ln(1 + shape z) / shape
+        return -np.expm1(-y)  # 1 - exp(-y)
+
+    def return_level(self, period: float) -> float:
+        """The loss exceeded once in ``period`` days on average: the VaR at `1 - 1 / period`."""
+        if not 1 / self._tail_share < period < math.inf:
+            raise ValueError(f"period is a number of days, above {1 / self._tail_share:.4g}.")
+        u, tail = self.threshold, self._tail_share
+        return float(u + self.scale * special.boxcox(tail * period, self.shape))
+
+    @checks_level
+    def value_at_risk(self, level: float = 0.99) -> float:
+        """`u + scale ((tail / (1 - level)) ** shape - 1) / shape`."""
+        u, tail = self.threshold, self._tail_share
+        # boxcox(x, a) is (x**a - 1) / a, and ln x when a is 0.
+        return u + self.scale * special.boxcox(tail / (1 - level), self.shape)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """`VaR + (scale + shape (VaR - u)) / (1 - shape)`."""

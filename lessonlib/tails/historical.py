@@ -9,9 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from lessonlib.tails.scenarios import Scenarios
+from lessonlib.tails.levels import checks_level
+from lessonlib.tails.scenarios import WeightedLosses
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, Sample, as_returns, check_level
+from lessonlib.validation import Array, Sample, as_returns
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Historical:
         if self.decay == 1:
             return HistoricalFit(-np.sort(values))
         weights, order = self.decay ** np.arange(len(values))[::-1], np.argsort(values)
-        return AgeWeightedFit(-values[order], weights[order] / weights.sum(), self)
+        return AgeWeightedFit(0.0 - values[order], weights[order] / weights.sum(), self)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,28 +84,31 @@ class HistoricalFit(Simulating):
         return -self._worst_first.take(self._place(u), mode="clip")
 
     def _tail_days(self, level: float) -> float:
-        share, days = 1 - check_level(level), len(self._worst_first)
-        tail_days = round(days * share, 7)  # 1000 x (1 - 0.9) must be 100, not 99.999...
-        if tail_days < 1:
-            raise ValueError(
-                f"{days} returns are too few for level {level}: at least "
-                f"{math.ceil(round(1 / share, 4))} are needed. Use more data or a lower level."
-            )
-        return tail_days
+        return round(len(self._worst_first) * (1 - level), 7)  # or 100 would be 99.999...
 
+    def _check_level(self, level: float) -> None:
+        if self._tail_days(level) < 1:
+            needed = math.ceil(round(1 / (1 - level), 4))
+            raise ValueError(
+                f"{len(self._worst_first)} returns are too few for level {level}: at least "
+                f"{needed} are needed. Use more data or a lower level."
+            )
+
+    @checks_level
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss in the units of the returns."""
-        return float(self._worst_first[int(self._tail_days(level))])
+        k = math.floor(self._tail_days(level))  # n (1 - level), rounded down
+        return self._worst_first[k]  # the loss that k of the n days exceed
 
+    @checks_level
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean loss in the worst 1 - level of days."""
-        tail_days = self._tail_days(level)
-        var = self._worst_first[int(tail_days)]
-        return float(var + np.sum(self._worst_first[: int(tail_days)] - var) / tail_days)
+        var, tail_days = self.value_at_risk(level), self._tail_days(level)  # n (1 - level)
+        return var + np.maximum(self._worst_first - var, 0).sum() / tail_days
 
 
 @dataclass(frozen=True, eq=False)
-class AgeWeightedFit(HistoricalFit):
+class AgeWeightedFit(WeightedLosses, HistoricalFit):
     """What ``Historical.fit`` returns with a ``decay`` below 1. Recent days count for more.
 
     - ``model``: The ``Historical`` that was fitted.
@@ -121,24 +125,13 @@ class AgeWeightedFit(HistoricalFit):
     model: Historical
 
     weighs_by_age: ClassVar[bool] = True
+    _check_level = HistoricalFit._check_level  # weights do not make a short sample long enough
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return -rng.choice(self._worst_first, size, p=self._chances)
 
     def _place(self, u: Array) -> Any:
         return np.searchsorted(self._chances.cumsum(), u, side="right")
-
-    def _scenarios(self, level: float) -> Scenarios:
-        self._tail_days(level)  # weights do not make a short sample long enough
-        return Scenarios(-self._worst_first, self._chances)
-
-    def value_at_risk(self, level: float = 0.99) -> float:
-        """The smallest loss that is exceeded by days with a weight of at most 1 - level."""
-        return self._scenarios(level).value_at_risk(level)
-
-    def expected_shortfall(self, level: float = 0.975) -> float:
-        """The mean loss in the worst 1 - level of the weight."""
-        return self._scenarios(level).expected_shortfall(level)
 
     def apply(self, returns: Sample) -> HistoricalFit:
         """Weight other returns. So a rolling forecast follows each new day, as an EWMA does."""

@@ -11,7 +11,7 @@ from scipy import special
 
 from lessonlib.distributions import StandardNormal
 from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, Sample, as_returns, check_count
+from lessonlib.validation import Array, Sample, as_returns, check_count, check_level
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,13 @@ class NormalFit(Simulating):
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss in the units of the returns."""
-        return self.sigma * StandardNormal().value_at_risk(level) - self.mu
+        z = float(special.ndtri(check_level(level)))  # the normal quantile
+        return -self.mu + self.sigma * z
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean loss beyond the VaR: `-mu + sigma phi(z) / (1 - level)`, with density `phi`."""
-        return self.sigma * StandardNormal().expected_shortfall(level) - self.mu
+        z, phi = special.ndtri(check_level(level)), StandardNormal().pdf
+        return float(-self.mu + self.sigma * phi(z) / (1 - level))
 
     def tomorrow(self) -> tuple[float, float]:
         """The next day's mean and volatility."""

@@ -4,10 +4,33 @@ from __future__ import annotations
 
 import numpy as np
 
-from lessonlib.validation import Sample, as_numbers, check_level
+from lessonlib.tails.levels import checks_level
+from lessonlib.validation import Array, Sample, as_numbers
 
 
-class Scenarios:
+class WeightedLosses:
+    """The VaR and ES of losses that each have a probability."""
+
+    _worst_first: Array
+    _chances: Array
+
+    def _check_level(self, level: float) -> None:
+        """Known chances answer at any level."""
+
+    @checks_level
+    def value_at_risk(self, level: float = 0.99) -> float:
+        """The smallest loss that is exceeded with a probability of at most `1 - level`."""
+        p = (1 - level) * (1 + 1e-9)  # so that rounding cannot break a tie
+        return self._worst_first[np.searchsorted(self._chances.cumsum(), p, side="right")]
+
+    @checks_level
+    def expected_shortfall(self, level: float = 0.975) -> float:
+        """The mean loss in the worst `1 - level` of the probability."""
+        var = self.value_at_risk(level)
+        return var + float(self._chances @ np.maximum(self._worst_first - var, 0)) / (1 - level)
+
+
+class Scenarios(WeightedLosses):
     """VaR and ES of ``outcomes`` (gains are positive), equally likely unless you say otherwise.
 
     The definitions are those of ``Historical``. Outcomes are not a series of returns, so nothing
@@ -19,24 +42,19 @@ class Scenarios:
     """
 
     def __init__(self, outcomes: Sample, probabilities: Sample | None = None) -> None:
-        gains, _ = as_numbers(outcomes, "outcomes")
-        chances = np.full(len(gains), 1 / len(gains))
-        if probabilities is not None:
-            chances, _ = as_numbers(probabilities, "probabilities")
-        if len(chances) != len(gains) or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
-            raise ValueError("Give a probability for each outcome: none negative, and 1 in all.")
+        gains, chances = _checked(outcomes, probabilities)
         worst_first = np.argsort(gains)
-        self._losses, self._chances = 0.0 - gains[worst_first], chances[worst_first]
+        self._worst_first, self._chances = 0.0 - gains[worst_first], chances[worst_first]
 
     def __repr__(self) -> str:
-        return f"<Scenarios: {len(self._losses):,} outcomes>"
+        return f"<Scenarios: {len(self._worst_first):,} outcomes>"
 
-    def value_at_risk(self, level: float = 0.99) -> float:
-        """The smallest loss that is exceeded with a probability of at most 1 - level."""
-        beyond = (1 - check_level(level)) * (1 + 1e-9)  # so that rounding cannot break a tie
-        return float(self._losses[np.searchsorted(self._chances.cumsum(), beyond, side="right")])
 
-    def expected_shortfall(self, level: float = 0.975) -> float:
-        """The mean loss in the worst 1 - level of the probability."""
-        var = self.value_at_risk(level)
-        return var + float(self._chances @ np.maximum(self._losses - var, 0)) / (1 - level)
+def _checked(outcomes: Sample, probabilities: Sample | None) -> tuple[Array, Array]:
+    gains, _ = as_numbers(outcomes, "outcomes")
+    if probabilities is None:
+        return gains, np.full(len(gains), 1 / len(gains))
+    chances, _ = as_numbers(probabilities, "probabilities")
+    if len(chances) != len(gains) or chances.min() < 0 or abs(chances.sum() - 1) > 1e-9:
+        raise ValueError("Give a probability for each outcome: none negative, and 1 in all.")
+    return gains, chances

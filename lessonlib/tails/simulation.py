@@ -23,6 +23,7 @@ from lessonlib.validation import (
 )
 
 FEWEST_TAIL_DRAWS = 5
+CELLS = 1_000_000  # simulated at a time, which bounds the memory
 
 
 class Simulating:
@@ -107,7 +108,12 @@ def paths_of(fit: Any, days: int, rng: np.random.Generator, paths: int) -> Array
     return table
 
 
-def _check_simulates(fit: Any) -> None:
+def batches(samples: int, width: float) -> list[int]:
+    """How many samples to simulate at a time, when each holds ``width`` values."""
+    return np.diff([*range(0, samples, max(1, int(CELLS / width))), samples]).tolist()
+
+
+def _check_request(fit: Any, horizon: int, draws: int) -> None:
     if isinstance(fit, type) or (hasattr(fit, "fit") and not hasattr(fit, "value_at_risk")):
         raise ValueError("monte_carlo_risk needs a fit, such as ll.GARCH().fit(returns).")
     try:
@@ -117,6 +123,9 @@ def _check_simulates(fit: Any) -> None:
             "monte_carlo_risk needs a fit that can draw paths of returns, with simulate(days, rng, "
             f"paths=), such as ll.GARCH().fit(returns). A {type(fit).__name__} cannot."
         ) from None
+    horizon = check_count("horizon", horizon, most=MOST_DAYS_AHEAD)
+    draws = check_count("draws", draws, most=MOST_VALUES)
+    check_count("horizon times draws", horizon * draws, most=MOST_WORK)
 
 
 def monte_carlo_risk(
@@ -132,14 +141,9 @@ def monte_carlo_risk(
     >>> round(monte_carlo_risk(ll.Normal().fit([-1, 0, 1]), horizon=4).var, 1)
     4.7
     """
-    _check_simulates(fit)
-    generator = np.random.default_rng(rng)
-    horizon = check_count("horizon", horizon, most=MOST_DAYS_AHEAD)
-    draws = check_count("draws", draws, most=MOST_VALUES)
-    check_count("horizon times draws", horizon * draws, most=MOST_WORK)
-    batch = max(1, 1_000_000 // horizon)  # bounds the memory
-    sizes = np.diff([*range(0, draws, batch), draws])
-    sums = np.concatenate([paths_of(fit, horizon, generator, int(n)).sum(axis=0) for n in sizes])
+    _check_request(fit, horizon, draws)
+    generator, sizes = np.random.default_rng(rng), batches(int(draws), int(horizon))
+    sums = np.concatenate([paths_of(fit, horizon, generator, n).sum(axis=0) for n in sizes])
     if not np.isfinite(sums).all():
         raise ValueError("Some simulated returns are NaN or infinite. Check the fit's parameters.")
     return risk_of_draws(-np.sort(sums), level)

@@ -128,6 +128,23 @@ def _is_nested(small: Layers, large: Layers) -> bool:
     return same_equation and same_errors and few <= many and len(small.names) < len(large.names)
 
 
+def _check_nested(restricted_fit: VolatilityFit, full_fit: VolatilityFit) -> None:
+    _check_same_sample([restricted_fit, full_fit])
+    if not all(fit._estimated or fit.params.empty for fit in (restricted_fit, full_fit)):
+        raise ValueError("Both fits must be estimated from this sample. Use .fit().")
+    small, large = restricted_fit.model, full_fit.model
+    inner, outer = restricted_fit._point.layers, full_fit._point.layers
+    if not _is_nested(inner, outer):
+        swapped = _is_nested(outer, inner)
+        cure = "Put the restricted fit first." if swapped else "Compare them with ll.compare."
+        raise ValueError(f"{small.name} is not nested in {large.name}. {cure}")
+    if (loss := restricted_fit.loglik - full_fit.loglik) > 1:
+        raise ValueError(
+            f"The full model fits worse than the restricted one, by {loss:.3g}, so it is not at "
+            "its peak. Look at its notes."
+        )
+
+
 def likelihood_ratio(restricted_fit: VolatilityFit, full_fit: VolatilityFit) -> HypothesisTest:
     """`LR = 2 (loglik(full) - loglik(restricted))`, against chi-squared(extra parameters).
 
@@ -140,23 +157,11 @@ def likelihood_ratio(restricted_fit: VolatilityFit, full_fit: VolatilityFit) -> 
     >>> likelihood_ratio(ll.GARCH().fit(returns), ll.GJR().fit(returns)).df
     1
     """
-    _check_same_sample([restricted_fit, full_fit])
-    if not all(fit._estimated or fit.params.empty for fit in (restricted_fit, full_fit)):
-        raise ValueError("Both fits must be estimated from this sample. Use .fit().")
-    small, large = restricted_fit.model, full_fit.model
-    inner, outer = restricted_fit._point.layers, full_fit._point.layers
-    if not _is_nested(inner, outer):
-        swapped = _is_nested(outer, inner)
-        cure = "Put the restricted fit first." if swapped else "Compare them with ll.compare."
-        raise ValueError(f"{small.name} is not nested in {large.name}. {cure}")
+    _check_nested(restricted_fit, full_fit)
     gain = full_fit.loglik - restricted_fit.loglik
-    if gain < -1:
-        raise ValueError(
-            f"The full model fits worse than the restricted one, by {-gain:.3g}, so it is not at "
-            "its peak. Look at its notes."
-        )
-    extra = len(outer.names) - len(inner.names)
-    return chi_squared_test("Likelihood ratio", f"{small.name} is enough", 2 * gain, extra)
+    extra = len(full_fit._point.params) - len(restricted_fit._point.params)  # the free ones
+    null = f"{restricted_fit.model.name} is enough"
+    return chi_squared_test("Likelihood ratio", null, 2 * gain, extra)
 
 
 def compare(fits: Mapping[str, VolatilityFit] | Iterable[VolatilityFit]) -> pd.DataFrame:

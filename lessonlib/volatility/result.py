@@ -237,12 +237,12 @@ class VolatilityFit:
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss: `-(mean + volatility × quantile(z))`."""
         mean, volatility = self.tomorrow()
-        return volatility * self.distribution.value_at_risk(level) - mean
+        return -mean + volatility * self.distribution.value_at_risk(level)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The next day's mean loss beyond the VaR."""
         mean, volatility = self.tomorrow()
-        return volatility * self.distribution.expected_shortfall(level) - mean
+        return -mean + volatility * self.distribution.expected_shortfall(level)
 
     def forecast(self, horizon: int = 10) -> pd.DataFrame:
         """The mean, and the root of the expected variance, of each of the next days on its own."""

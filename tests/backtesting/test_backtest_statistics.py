@@ -6,7 +6,7 @@ from scipy import stats
 
 import lessonlib as ll
 from lessonlib.backtesting.backtest import ES_TESTS, VAR_TESTS
-from lessonlib.backtesting.shortfall import _simulated_z2, acerbi_szekely
+from lessonlib.backtesting.shortfall import _simulated_z2
 from lessonlib.diagnostics.result import chi_squared_test
 
 
@@ -117,7 +117,8 @@ def test_a_million_days():
 
 def test_z2_matches_matlabs_table_for_the_t():
     """esbacktest's example: 1,966 days at 97.5%."""
-    test = acerbi_szekely(np.array([1.38265 * 1966 * 0.025]), 1966, 0.025)
+    returns = np.append(np.zeros(1965), -1.38265 * 1966 * 0.025)
+    test = ll.backtest(returns, 0.5, 0.975, es=1.0).acerbi_szekely
     assert test.statistic == pytest.approx(-0.38265)
     assert test.finite_sample_pvalue == pytest.approx(0.018566, abs=0.004)
     assert np.quantile(_simulated_z2(1966, 0.025), 0.01) == pytest.approx(-0.42986, abs=0.02)
