@@ -52,7 +52,7 @@ class Verdict(NamedTuple):
     @property
     def warning(self) -> str:
         """The flag, for someone who is not in the workbook."""
-        return self.flag.partition(" Clear this cell")[0]
+        return self.flag.partition(written.HOW_TO_CLEAR)[0]
 
 
 def _seal(title: str, student: str, row: Entry) -> str:

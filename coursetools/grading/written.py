@@ -20,7 +20,8 @@ FILE = "written.xlsx"
 HEADINGS = ("student", "answer", "mark", "comment", "their true figures", "check again")
 WIDTHS = (14, 80, 8, 40, 40, 30)
 VERSION = "version"  # a hidden column: the decisions that a row showed when it was written
-CHANGED = "The answer has changed since it was marked. Clear this cell when you have looked."
+HOW_TO_CLEAR = " Clear this cell when you have looked."
+CHANGED = f"The answer has changed since it was marked.{HOW_TO_CLEAR}"
 
 
 @dataclass(frozen=True)

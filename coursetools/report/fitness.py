@@ -1,15 +1,17 @@
 """Whether the data is fit to judge a model on: its findings in groups, gravest first."""
 
-import re
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 
 from coursetools.report.holding import MOVES
-from lessonlib.market.checking import REPAIRS, SURE
+from lessonlib.market.checking import REPAIRS
 from lessonlib.validation import name_row
-from lessonlib.validation.doubts import STALE_DAYS, find_breaks
+from lessonlib.validation.breaks import find_breaks
+from lessonlib.validation.dates import spell
+from lessonlib.validation.doubts import STALE_DAYS
 
 MOST_SHOWN = 8  # of one kind
 MOST_STALE = 0.05  # the share of an asset's days that may lie in stale runs
@@ -101,20 +103,15 @@ def _group(kind: str, rows: pd.DataFrame, prices: pd.DataFrame) -> Group:
     else:
         summary = f"{len(rows):,} {kind}s in {names}. The worst is at {day}: {worst.detail}."
     at = prices.index.get_loc(worst.date)
-    drop = " ".join(f"--drop {_typed(each)}" for each in prices.index[at : at + worst.days][:3])
-    terms = re.search(r"(\d+) for (\d+)$", worst.detail)
+    drop = " ".join(f"--drop {spell(each)}" for each in prices.index[at : at + worst.days][:3])
     repair = repair.format(
-        day=_typed(worst.date),
-        drop="--clean" if worst.repair == SURE else drop,
-        ratio=terms and f"{terms[1]}/{terms[2]}".removesuffix("/1"),
+        day=spell(worst.date),
+        drop="--clean" if worst.is_sure else drop,
+        ratio=worst.split and Fraction(*worst.split),
     )
     shown = rows.head(MOST_SHOWN)
     shown = shown.assign(date=shown["date"].map(name_row))[["asset", "date", "days", "detail"]]
     return Group(kind, gravity, summary, harm, repair.split("`"), worst.repair, shown, len(rows))
-
-
-def _typed(day: object) -> str:
-    return name_row(day).removeprefix("row ")
 
 
 def _how_stale(runs: pd.DataFrame, prices: pd.DataFrame) -> str:

@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-import lessonlib as ll
-from lessonlib.market.cleaning import LEFT
+from lessonlib.market.checking import find_faults
+from lessonlib.market.cleaning import repaired
 from lessonlib.market.reading.either import doubts_about, read_as_prices
 from lessonlib.validation import name_row
+from lessonlib.validation.dates import spell
 from lessonlib.validation.notes import Note
 
 FATAL = {
@@ -49,7 +50,7 @@ def load_holding(options: argparse.Namespace) -> Holding:
         said = doubts if lost > 0.1 * len(prices) else notes
         said.append(f"Left out {lost:,} of {len(prices):,} days, on which an asset has no price.")
     complete.attrs = read.attrs
-    findings = ll.check_prices(complete)
+    findings = find_faults(complete)
     complete.attrs = {}
     for fault in findings[findings["finding"].isin(FATAL)].head(1).itertuples():
         where = "the file" if fault.asset == "all" else fault.asset
@@ -59,17 +60,14 @@ def load_holding(options: argparse.Namespace) -> Holding:
             "of the file, or use --start or --end."
         )
     for day in options.real:
-        real = findings["finding"].isin(MOVES) & findings["date"].map(name_row).isin(_labels(day))
+        on_the_day = findings["date"].map(spell).eq(day) | findings["date"].map(name_row).eq(day)
+        real = findings["finding"].isin(MOVES) & on_the_day
         if not real.any():
             raise ValueError(f"--real names {day}, but no tick, split or jump was found that day.")
         notes.append(f"You confirmed that the move on {day} was real.")
         findings = findings[~real]
     doubts += map(as_options, doubts_about(complete))
     return Holding(complete, options.position, notes, doubts, findings, from_returns)
-
-
-def _labels(day: str) -> tuple[str, str]:
-    return day, f"row {day}"
 
 
 def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[Note], bool]:
@@ -82,7 +80,7 @@ def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[Note], bool]:
 def as_options(message: str) -> str:
     """The library names its arguments; on the command line they are options."""
     message = re.sub(r"""\bunits=['"](\w+)['"]""", r"--returns \1", message)
-    message = re.sub(r"^(drop|split)s? names", r"--\1 names", message)
+    message = re.sub(r"^(drop|split)s?\b", r"--\1", message)
     message = re.sub(r"\b(column|sheet)='([^'\"]*)'", r'\1="\2"', message)  # Windows has no '
     arguments = r"\b(date_order|decimal|column|sheet|level)="
     return re.sub(arguments, lambda match: f"--{match[1].replace('_', '-')} ", message)
@@ -121,7 +119,4 @@ def _cleaned(prices: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
         where = splits.setdefault(parts[1], {}) if parts[1] else splits
         where[day(parts[2])] = float(parts[3]) / float(parts[4] or 1)
     drop = [day(text) for text in options.drop]
-    cleaned = ll.clean_prices(prices, splits=splits, drop=drop, drop_stale=options.drop_stale)
-    # What was left is among the findings.
-    cleaned.attrs["notes"] = [note for note in cleaned.attrs["notes"] if LEFT not in note]
-    return cleaned
+    return repaired(prices, splits, drop, options.drop_stale)  # what is left is among the findings

@@ -23,7 +23,7 @@ from coursetools.report.analysis import (
 from coursetools.report.fitness import UNFIT, group_findings
 from coursetools.report.holding import Holding
 from coursetools.report.replays import replay, stretch
-from coursetools.report.verdict import Verdict, conclude, outcome
+from coursetools.report.verdict import Verdict, conclude, fails, outcome
 from lessonlib.backtesting.backtest import SIGNIFICANCE, Backtest
 from lessonlib.backtesting.scoreboard import rank
 from lessonlib.summary import Summary
@@ -89,21 +89,24 @@ def rounded(amount: float, digits: int = DIGITS) -> str:
 
 
 def _outcomes(analysis: Analysis, unfit: bool) -> pd.Series:
-    found = pd.Series({name: outcome(each) for name, each in analysis.backtests.items()}, dtype=str)
-    if unfit:
-        found = found.where(found.str.startswith("fails"), "unfit data")
-    return found.reindex(list(analysis.tomorrow), fill_value="not tested")
+    found = {
+        name: "unfit data" if unfit and not fails(each) else outcome(each)
+        for name, each in analysis.backtests.items()
+    }
+    return pd.Series(found, dtype=str).reindex(list(analysis.tomorrow), fill_value="not tested")
 
 
 def _money(analysis: Analysis, position: float, outcomes: pd.Series) -> pd.DataFrame:
     table = pd.DataFrame.from_dict(analysis.tomorrow, "index", columns=["VaR (%)", "ES (%)"])
     money = (position * table / 100).set_axis(["VaR in money", "ES in money"], axis=1)
     table = outcomes.to_frame("backtest").join([money.map(rounded), table.map(rounded)])
-    return table.sort_values("backtest", key=_worst_last, kind="stable")
+    return _worst_last(table, analysis)
 
 
-def _worst_last(outcomes: pd.Series) -> pd.Series:
-    return (outcomes != "passes").astype(int) + outcomes.str.startswith("fails")
+def _worst_last(table: pd.DataFrame, analysis: Analysis) -> pd.DataFrame:
+    failing = [name for name, each in analysis.backtests.items() if fails(each)]
+    places = (table["backtest"] != "passes").astype(int) + table.index.isin(failing)
+    return table.loc[places.sort_values(kind="stable").index]
 
 
 def _with_total(table: pd.DataFrame) -> pd.DataFrame:
@@ -168,7 +171,7 @@ def _board(analysis: Analysis, outcomes: pd.Series) -> pd.DataFrame:
     }
     tests = ["backtest", "exceptions", "clustering p-value"]
     scores = ["mean VaR", "quantile loss", "DM p-value", "joint rank"]
-    return board[tests + scores].sort_values("backtest", key=_worst_last, kind="stable")
+    return _worst_last(board[tests + scores], analysis)
 
 
 def _tests(result: Backtest, usable: bool) -> pd.DataFrame:

@@ -49,6 +49,10 @@ def _faults(result: Backtest) -> list[str]:
     return faults
 
 
+def fails(result: Backtest) -> bool:
+    return bool(_faults(result))
+
+
 def _too_few_due(result: Backtest) -> bool:
     return round(result.expected, 6) < FEWEST_EXPECTED
 
@@ -101,7 +105,7 @@ def _on_the_models(analysis: Analysis) -> Verdict:
         return Verdict(BAD, short, [reason])
     tests = analysis.backtests
     ranked = sorted(tests, key=lambda name: tests[name].quantile_loss.mean())
-    standing = [name for name in ranked if not _faults(tests[name])]
+    standing = [name for name in ranked if not fails(tests[name])]
     passing = [name for name in standing if outcome(tests[name]) == "passes"]
     name = (passing or standing or ranked)[0]
     best = tests[name]

@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from lessonlib.validation import Sample, name_row, thin_trading
-from lessonlib.validation.doubts import RECENT_DAYS, SPLITS
+from lessonlib.validation.breaks import judge_jump
+from lessonlib.validation.dates import spell
+from lessonlib.validation.doubts import RECENT_DAYS, runs
 
 STALE_RUN = 5  # unchanged days in a row
 LONGEST_CLOSURE = pd.Timedelta(days=10)
 SURPRISE = 10  # a suspect move is this many times the usual ones around it
 SMALLEST_TICK, SMALLEST_JUMP = 0.08, 0.35  # as log returns
 LONGEST_TICK = 3  # days before a bad price comes back
-WHOLE_SPLITS = SPLITS[SPLITS % 1 == 0]
 FIXED_HOLIDAYS = (101, 1225)  # as 100 x month + day
 SURE_TICK = np.log(4.5)  # no market moves this far and straight back
 SURE = "ll.clean_prices"  # the repair that needs no decision
+TICK = "ll.clean_prices with drop=[{}], unless it was a real move"
+SPLIT = "ll.clean_prices with splits={{{}: {}}}, unless it was a real move"
 # What to do about each kind of finding, the gravest kind first.
 REPAIRS = {
     "duplicate date": 'll.clean_prices; if the rows differ, with duplicates="first" or "last"',
     "non-positive price": "ll.clean_prices with drop=[date], unless it was a real price",
     "thin trading": "ll.clean_prices with drop_stale=True, or use weekly prices",
-    "bad tick": "ll.clean_prices with drop=[date], unless it was a real move",
-    "likely split": "ll.clean_prices with splits={date: ratio}, unless it was a real move",
+    "bad tick": TICK.format("date"),
+    "likely split": SPLIT.format("date", "ratio"),
     "stale run": "ll.clean_prices with drop_stale=True",
     "large jump": "none if it was news; for a split, ll.clean_prices with splits={date: ratio}",
     "gap": "none: find the missing prices, or use the days on one side of it",
@@ -42,6 +45,10 @@ class Finding(NamedTuple):
     days: int
     detail: str
     repair: str = ""  # if it is more exact than the one in REPAIRS
+    # For programs, which are not to read the two sentences above.
+    is_sure: bool = False  # a bad tick that can be mended unasked
+    is_idle: bool = False  # a holiday row that has no volume
+    split: tuple[int, int] | None = None
 
 
 def check_prices(prices: Sample) -> pd.DataFrame:
@@ -55,13 +62,18 @@ def check_prices(prices: Sample) -> pd.DataFrame:
         finding  date
     0  bad tick     2
     """
-    idle = getattr(prices, "attrs", {}).get("days without volume", {})
+    return find_faults(prices).loc[:, :"repair"]
+
+
+def find_faults(prices: Sample, idle: Mapping[Any, Any] | None = None) -> pd.DataFrame:
+    """As ``check_prices``, with every field of a ``Finding``."""
+    idle = idle or getattr(prices, "attrs", {}).get("days without volume", {})
     table = as_price_table(prices)
     everyone = "all" if table.shape[1] > 1 else table.columns[0]
     rows = [(everyone, *each) for each in _order(table.index)]
     table = table[~table.index.duplicated() & table.index.notna()].sort_index()
     frozen = _frozen_days(table)
-    rows += [("all", "holiday row", day, 1, "no asset moved", SURE) for day in frozen]
+    rows += [("all", *Finding("holiday row", day, 1, "no asset moved", SURE)) for day in frozen]
     for name, column in table.items():
         good = column[column > 0]
         found = [*_unusable(column), *_thin(good), *_stale(good), *_jumps(good)]
@@ -86,12 +98,6 @@ def as_price_table(prices: Sample) -> pd.DataFrame:
     return table
 
 
-def _runs(flags: Any) -> Iterator[tuple[int, int]]:
-    """The start and the length of each run of True."""
-    edges = np.flatnonzero(np.diff(np.asarray(flags, dtype=int), prepend=0, append=0))
-    return zip(edges[::2].tolist(), (edges[1::2] - edges[::2]).tolist(), strict=True)
-
-
 def _order(index: pd.Index) -> Iterator[Finding]:
     for day, count in index[index.duplicated(keep=False)].value_counts().items():
         yield Finding("duplicate date", day, count, f"{count} rows have this date")
@@ -103,10 +109,9 @@ def _order(index: pd.Index) -> Iterator[Finding]:
 def _unusable(prices: pd.Series) -> Iterator[Finding]:
     for day, price in prices[prices <= 0].items():
         yield Finding("non-positive price", day, 1, f"the price is {price:g}")
-    runs = list(_runs(prices.isna()))
-    if runs:
-        total = sum(length for _, length in runs)
-        yield Finding("missing price", prices.index[runs[0][0]], total, f"in {len(runs)} run(s)")
+    if holes := runs(prices.isna()):
+        total = sum(length for _, length in holes)
+        yield Finding("missing price", prices.index[holes[0][0]], total, f"in {len(holes)} run(s)")
 
 
 def _thin(prices: pd.Series) -> Iterator[Finding]:
@@ -120,12 +125,11 @@ def _thin(prices: pd.Series) -> Iterator[Finding]:
 
 
 def _stale(prices: pd.Series) -> Iterator[Finding]:
-    for start, length in _runs(prices.diff() == 0):
+    for start, length in runs(prices.diff() == 0):
         if length >= STALE_RUN:
             until = name_row(prices.index[start + length - 1])
-            yield Finding(
-                "stale run", prices.index[start], length, f"{prices.iloc[start]:g} until {until}"
-            )
+            detail = f"{prices.iloc[start]:g} until {until}"
+            yield Finding("stale run", prices.index[start], length, detail)
 
 
 def _frozen_days(table: pd.DataFrame) -> pd.Index:
@@ -141,15 +145,15 @@ def _holidays(prices: pd.Series, idle: set[str]) -> Iterator[Finding]:
     weekend = days.day_of_week >= 5
     daily = days.to_series().diff().median() <= pd.Timedelta(days=1)
     trades_at_weekends = weekend.mean() > 0.1 and still[weekend].mean() < 0.5
+    unsold = days.strftime("%Y-%m-%d").isin(idle)
     reasons = {
-        "no volume": days.strftime("%Y-%m-%d").isin(idle),
+        "no volume": unsold,
         "a weekend": weekend & daily & (not trades_at_weekends),
         "unchanged on a public holiday": still & (100 * days.month + days.day).isin(FIXED_HOLIDAYS),
     }
     for at in np.flatnonzero(np.any(list(reasons.values()), axis=0)):
-        yield Finding(
-            "holiday row", days[at], 1, next(why for why, on in reasons.items() if on[at])
-        )
+        detail = next(why for why, on in reasons.items() if on[at])
+        yield Finding("holiday row", days[at], 1, detail, is_idle=unsold[at])
 
 
 def _gaps(days: pd.DatetimeIndex) -> Iterator[Finding]:
@@ -159,18 +163,7 @@ def _gaps(days: pd.DatetimeIndex) -> Iterator[Finding]:
 
 
 def _as_typed(day: Any) -> str:
-    text = name_row(day).removeprefix("row ")
-    return text if isinstance(day, int | np.integer) else f'"{text}"'
-
-
-def _split(move: float, usual: float) -> tuple[float, float] | None:
-    """The new and the old shares of the split that a lasting move resembles."""
-    misses = np.abs(np.log(WHOLE_SPLITS) - abs(move))
-    if misses.min() < 0.06:
-        ratio = float(WHOLE_SPLITS[misses.argmin()])
-        return (ratio, 1) if move < 0 else (1, ratio)
-    # Real falls of a third are not rare, so this must fit closely and come out of a clear sky.
-    return (3, 2) if abs(move + np.log(1.5)) < 0.04 and -move > SURPRISE * usual else None
+    return spell(day) if isinstance(day, int | np.integer) else f'"{spell(day)}"'
 
 
 def _jumps(prices: pd.Series) -> Iterator[Finding]:
@@ -185,25 +178,20 @@ def _jumps(prices: pd.Series) -> Iterator[Finding]:
     for at in np.flatnonzero(suspect | (np.abs(moves) > SMALLEST_JUMP)).tolist():
         if at <= explained:
             continue
-        move, day, change = (
-            abs(moves[at]),
-            prices.index[at + 1],
-            f"{values[at]:g} to {values[at + 1]:g}",
-        )
+        move, day = abs(moves[at]), prices.index[at + 1]
+        change = f"{values[at]:g} to {values[at + 1]:g}"
         back = np.flatnonzero(np.abs(logs[at + 2 : at + 2 + LONGEST_TICK] - logs[at]) < 0.2 * move)
         if len(back) and abs(moves[at + 1 + back[0]]) > 0.7 * move:
             explained = at + 1 + int(back[0])
             detail = f"{change}, then back to {values[explained + 1]:g}"
             days = ", ".join(map(_as_typed, prices.index[at + 1 : explained + 1]))
-            repair = REPAIRS["bad tick"].replace("date", days)
+            repair = TICK.format(days)
             sure = np.abs(logs[at + 1 : explained + 1] - logs[at]).min() > SURE_TICK
-            yield Finding("bad tick", day, explained - at, detail, SURE if sure else repair)
+            yield Finding("bad tick", day, explained - at, detail, SURE if sure else repair, sure)
+        elif move > SMALLEST_JUMP and (split := judge_jump(moves, at).split):
+            new, old = split
+            detail = f"{change}, as in a split of {new} for {old}"
+            repair = SPLIT.format(_as_typed(day), f"{new} / {old}" if old > 1 else new)
+            yield Finding("likely split", day, 1, detail, repair, split=split)
         elif move > SMALLEST_JUMP:
-            if split := _split(moves[at], usual[at]):
-                new, old = split
-                terms = f"{new:g} for {old:g}"
-                named = f"{_as_typed(day)}: {new:g}" + f" / {old:g}" * (old > 1)
-                repair = REPAIRS["likely split"].replace("date: ratio", named)
-                yield Finding("likely split", day, 1, f"{change}, as in a split of {terms}", repair)
-            else:
-                yield Finding("large jump", day, 1, change)
+            yield Finding("large jump", day, 1, change)

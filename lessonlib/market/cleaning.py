@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 import numbers
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lessonlib.market.checking import SURE, as_price_table, check_prices
+from lessonlib.market.checking import as_price_table, check_prices, find_faults
 from lessonlib.validation import Sample, check_choice, name_row
 
-LEFT = "Left as it is"
 SLIP_TOLERANCE = 0.1  # how far a price with its decimal point put back may be from the day before
 
 
@@ -44,25 +43,34 @@ def clean_prices(
     >>> clean_prices([100, 101, 10.2, 102, 51, 52], splits={4: 2}).tolist()
     [50.0, 50.5, 51.0, 51.0, 51.0, 52.0]
     """
+    table = repaired(prices, splits, drop, drop_stale, duplicates)
+    for (asset, kind), rows in check_prices(table).groupby(["asset", "finding"], sort=False):
+        left = f"{kind} at {_listed(pd.Index(rows['date']))}. Repair: {rows['repair'].iloc[0]}."
+        table.attrs["notes"].append(f"{asset}: " * (table.shape[1] > 1) + f"Left as it is: {left}")
+    if isinstance(prices, pd.DataFrame) or table.shape[1] > 1:
+        return table
+    return table.iloc[:, 0].rename(getattr(prices, "name", None))
+
+
+def repaired(
+    prices: Sample, splits: Any, drop: Any, drop_stale: bool, duplicates: str | None = None
+) -> pd.DataFrame:
+    """As ``clean_prices``, with notes on the repairs alone."""
     if duplicates is not None:
         check_choice("duplicates", duplicates, ("first", "last"))
     table = as_price_table(prices)
     if not table.columns.is_unique:
         raise ValueError("Two columns of prices have the same name. Rename or remove one.")
     attrs = dict(getattr(prices, "attrs", {}))
-    work = _Repairs(table, attrs.get("days without volume", {}))
+    work = _Repairs(table, attrs.get("days without volume", {}), list(attrs.get("notes", ())))
     work.order(duplicates)
     work.drop_named(drop)
     work.drop_zeros()
     work.mend_ticks()
     work.undo_splits({} if splits is None else splits)
     work.drop_unchanged(drop_stale)
-    work.note_the_rest()
-    result = work.table
-    if not isinstance(prices, pd.DataFrame) and result.shape[1] == 1:
-        result = result.iloc[:, 0].rename(getattr(prices, "name", None))
-    result.attrs = attrs | {"notes": [*attrs.get("notes", ()), *work.notes]}
-    return result
+    work.table.attrs = attrs | {"notes": work.notes}
+    return work.table
 
 
 def _listed(days: pd.Index) -> str:
@@ -74,16 +82,11 @@ def _listed(days: pd.Index) -> str:
 class _Repairs:
     table: pd.DataFrame
     idle: Mapping[Any, Any]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
 
     def note(self, asset: Any, text: str) -> None:
         named = asset is not None and self.table.shape[1] > 1
         self.notes.append(f"{asset}: {text}" if named else text)
-
-    def findings(self) -> pd.DataFrame:
-        table = self.table.copy(deep=False)
-        table.attrs = {"days without volume": self.idle}
-        return check_prices(table)
 
     def known(self, asset: Any) -> pd.Series:
         """The prices that the findings speak of."""
@@ -160,10 +163,8 @@ class _Repairs:
             self.remove((column == 0) & recovers, "price(s) of zero", asset)
 
     def mend_ticks(self) -> None:
-        found = self.findings()
-        for tick in found[
-            (found["finding"] == "bad tick") & (found["repair"] == SURE)
-        ].itertuples():
+        found = find_faults(self.table, self.idle)
+        for tick in found.loc[found["is_sure"]].itertuples():
             known = self.known(tick.asset)
             at = known.index.get_loc(tick.date)
             wrong = known.iloc[at : at + tick.days]
@@ -224,12 +225,11 @@ class _Repairs:
         )
 
     def drop_unchanged(self, stale: bool) -> None:
-        found = self.findings()
-        kinds = dict(list(found.groupby("finding")))
-        runs, holidays = (kinds.get(kind, found[:0]) for kind in ("stale run", "holiday row"))
-        thin = list(kinds.get("thin trading", found[:0])["asset"])
+        found = find_faults(self.table, self.idle)
+        runs, holidays = (found[found["finding"] == kind] for kind in ("stale run", "holiday row"))
+        thin = list(found.loc[found["finding"] == "thin trading", "asset"])
         # For a thinly traded asset a day without volume is no holiday.
-        holidays = holidays[~(holidays["asset"].isin(thin) & (holidays["detail"] == "no volume"))]
+        holidays = holidays[~(holidays["asset"].isin(thin) & holidays["is_idle"])]
         still = ((self.table == self.table.ffill().shift()) | self.table.isna()).all(axis=1)
         self.remove(self.table.index.isin(holidays["date"]) & still.to_numpy(), "holiday row(s)")
         for asset in self.table if stale else ():
@@ -240,11 +240,3 @@ class _Repairs:
                 firsts = run.iloc[np.minimum(run.index.searchsorted(starts), len(run) - 1)]
                 unchanged &= run.isin(firsts)
             self.remove(self.table.index.isin(unchanged.index[unchanged]), "stale price(s)", asset)
-
-    def note_the_rest(self) -> None:
-        for (asset, kind), rows in self.findings().groupby(["asset", "finding"], sort=False):
-            self.note(
-                asset,
-                f"{LEFT}: {kind} at {_listed(pd.Index(rows['date']))}. "
-                f"Repair: {rows['repair'].iloc[0]}.",
-            )

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lessonlib.market.reading.sources import matching_name
 from lessonlib.validation import Array, Sample, as_numbers, as_table
-from lessonlib.validation.doubts import LARGEST_USUAL
+from lessonlib.validation.breaks import LARGEST_USUAL
 from lessonlib.validation.notes import Note, warn_of_data
 
 Weights: TypeAlias = dict[Any, float] | tuple[float, ...]

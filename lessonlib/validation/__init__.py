@@ -1,5 +1,6 @@
 """Checks on what callers pass in. Each message names the cause and the cure."""
 
+# ruff: noqa: F401
 from lessonlib.validation.arguments import (
     MOST_DAYS_AHEAD,
     MOST_LAGS,
@@ -14,42 +15,9 @@ from lessonlib.validation.arguments import (
     check_share,
     check_size,
 )
+from lessonlib.validation.breaks import not_seeking_breaks, warn_of_breaks
 from lessonlib.validation.dates import DATED, as_dates, check_dates, check_time_zones, name_row
-from lessonlib.validation.doubts import not_seeking_breaks, thin_trading, warn_of_breaks
+from lessonlib.validation.doubts import thin_trading
 from lessonlib.validation.kinds import Array, Flags, Sample, Seed
 from lessonlib.validation.notes import DataWarning, FitWarning
 from lessonlib.validation.samples import as_numbers, as_returns, as_sequence, as_table, as_varying
-
-__all__ = [
-    "DATED",
-    "MOST_DAYS_AHEAD",
-    "MOST_LAGS",
-    "MOST_ORDER",
-    "MOST_REFITS",
-    "MOST_VALUES",
-    "MOST_WORK",
-    "Array",
-    "DataWarning",
-    "FitWarning",
-    "Flags",
-    "Sample",
-    "Seed",
-    "as_dates",
-    "as_numbers",
-    "as_returns",
-    "as_sequence",
-    "as_table",
-    "as_varying",
-    "check_choice",
-    "check_count",
-    "check_dates",
-    "check_level",
-    "check_paths",
-    "check_share",
-    "check_size",
-    "check_time_zones",
-    "name_row",
-    "not_seeking_breaks",
-    "thin_trading",
-    "warn_of_breaks",
-]

@@ -29,11 +29,15 @@ NUMBERED: tuple[tuple[float, float, dict[str, Any]], ...] = (
 )
 
 
+def spell(label: Any) -> str:
+    """A row label as one would type it: a date has no midnight."""
+    is_day = isinstance(label, pd.Timestamp) and label == label.normalize()
+    return str(label.date() if is_day else label)
+
+
 def name_row(label: Any) -> str:
-    """A row label as a message shows it: a date without its midnight, or 'row 7'."""
-    if isinstance(label, pd.Timestamp):
-        return str(label.date() if label == label.normalize() else label)
-    return str(label) if _is_date(label) else f"row {label}"
+    """A row label as a message shows it: a date, or 'row 7'."""
+    return spell(label) if _is_date(label) else f"row {label}"
 
 
 def _is_date(label: Any) -> bool:

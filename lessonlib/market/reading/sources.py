@@ -112,7 +112,9 @@ def _found(given: Any) -> Path:
     text = fspath(given)
     pasted = text.strip().strip("\"'“”‘’\u202a\u202c")  # as Windows copies a path
     for each in (text, pasted, pasted.replace("\\", "/")):
-        if _is_file(path := Path(each).expanduser() if each[:2] in ("~/", "~\\") else Path(each)):
+        if Path(
+            path := Path(each).expanduser() if each[:2] in ("~/", "~\\") else Path(each)
+        ).is_file():
             return path
     if re.search(r"[\x00-\x1f\x7f-\x9f]", text):
         raise ValueError(
@@ -137,27 +139,15 @@ def _found(given: Any) -> Path:
     else:
         advice = "Check its name and its folder."
     where = path.absolute().parent
-    fault = "is a folder with no table in it" if _is_folder(path) else f"was not found in {where}"
+    fault = (
+        "is a folder with no table in it" if Path(path).is_dir() else f"was not found in {where}"
+    )
     raise ValueError(f"{path.name or path}: The file {fault}. {advice}")
 
 
 def _folders(path: Path) -> list[Path]:
     """A notebook runs in its own folder, but a file is often dropped into the one above."""
     return [path.parent, Path(), Path("..") / path.parent]
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # not a possible name
-        return False
-
-
-def _is_folder(path: Path) -> bool:
-    try:
-        return path.is_dir()
-    except OSError:
-        return False
 
 
 def _tables_in(folder: Path) -> list[str]:
