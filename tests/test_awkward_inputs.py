@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tsa.stattools import adfuller
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.validation import thin_trading, warn_of_breaks
@@ -178,14 +179,14 @@ def test_dates_in_any_form(spell):
         assert list(ll.backtest(wrong, 0.02).waits) == list(ll.backtest(RETURNS, 0.02).waits)
     for test in (ll.adf, ll.arch_lm, ll.ljung_box):
         assert test(forward.iloc[::-1]).statistic == pytest.approx(test(RETURNS).statistic)
-        with pytest.warns(ll.DataWarning, match="date order"):
+        with warns_of(ll.DataWarning, "date order"):
             test(wrong)
 
 
 def test_other_labels_promise_no_order():
     for labels in (np.arange(len(RETURNS))[::-1], [f"day {n}" for n in range(len(RETURNS))]):
         assert ll.Normal().fit(RETURNS.set_axis(labels)) == ll.Normal().fit(RETURNS)
-    with pytest.warns(ll.DataWarning, match="look like dates"):
+    with warns_of(ll.DataWarning, "unread dates"):
         ll.Normal().fit(
             RETURNS.set_axis(RETURNS.index.strftime("%d %b %Y").str.replace("ay", "ei"))
         )

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -47,7 +48,7 @@ class TestPairing:
 
     @pytest.mark.parametrize("factor", [100, 0.01])
     def test_other_units_are_caught(self, risk, factor):
-        with pytest.warns(ll.DataWarning, match="same units"):
+        with warns_of(ll.DataWarning, "mixed units"):
             ll.backtest(risk["return"], factor * risk["var"])
 
 

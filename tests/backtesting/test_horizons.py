@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -124,7 +125,7 @@ def test_a_ten_day_var_is_not_judged_on_daily_returns(sp500, risk):
 def test_a_daily_var_must_be_scaled_up_for_ten_day_returns(sp500, risk):
     daily = ll.rolling_risk(sp500, ll.Normal(), 0.95, refit_every=250)["var"].loc[risk.index]
     assert ll.backtest(risk["return"], math.sqrt(10) * daily).horizon == 10
-    with pytest.warns(ll.DataWarning, match="looks like one day's"):
+    with warns_of(ll.DataWarning, "conflicting horizons"):
         ll.backtest(risk["return"], daily)
 
 

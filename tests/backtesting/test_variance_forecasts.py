@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.api import WLS, add_constant
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -54,9 +55,9 @@ def test_slips_are_named(truth, judge):
         judge(sigma, returns)
     with pytest.raises(ValueError, match="dates do not match"):
         judge(returns, sigma.iloc[1:])
-    with pytest.warns(ll.DataWarning, match="same units"):
+    with warns_of(ll.DataWarning, "mixed units"):
         judge(returns / 100, (sigma / 100) ** 2)
-    with pytest.warns(ll.DataWarning, match="standard deviations"):
+    with warns_of(ll.DataWarning, "not a volatility"):
         judge(returns, 2.33 * sigma.rename("var"))
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 import pyvinecopulib as pv
 from scipy import special, stats
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.copulas.tables import Draws
@@ -130,7 +131,7 @@ def test_an_order_is_refused():
 @pytest.mark.parametrize("structure", ["c", "d", "r"])
 def test_too_many_parameters_give_a_warning(returns, structure):
     model = ll.Vine(structure, "frank")
-    with pytest.warns(ll.FitWarning, match=r"28 for 40 days.*at least 88 days"):
+    with warns_of(ll.FitWarning, "too many parameters", parameters=28, days=40, needed=88):
         fit = ll.Portfolio([1 / 8] * 8, ll.Normal(), model, 1000).fit(returns.head(40))
     assert not fit.converged and "too many parameters" in fit.notes[0]
     assert model.fit(ll.uniforms(returns.head(88))).converged

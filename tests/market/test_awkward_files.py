@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 import pandas as pd
 import pytest
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.market.reading.files import holds_returns
@@ -111,7 +112,7 @@ def test_a_column_computed_from_the_price_is_left_out(save, name, headings, step
 
 def test_the_values_overrule_a_better_heading(save):
     same(ll.read_prices(save({"Log close": np.log(A), "Pt": A})), A)
-    with pytest.warns(ll.DataWarning, match="logarithm"):
+    with warns_of(ll.DataWarning, "log prices"):
         ll.read_prices(save({"Log close": np.log(A)}))
 
 
@@ -135,7 +136,7 @@ def test_four_columns_that_bracket_each_other_are_one_asset(save, order, header,
 def test_an_open_that_is_the_last_close_still_belongs_to_its_bar(save):
     opening = A.shift().bfill()
     table = {"o": opening, "h": np.maximum(opening, A) + 9, "l": np.minimum(opening, A) - 9, "c": A}
-    with pytest.warns(ll.DataWarning, match="open, high, low and close"):
+    with warns_of(ll.DataWarning, "guessed close"):
         same(ll.read_prices(save(table, header=False)), A)
 
 
@@ -151,7 +152,7 @@ def test_a_closing_time_is_no_closing_price(save):
 
 
 def test_gross_returns_are_doubted(save):
-    with pytest.warns(ll.DataWarning, match="one plus a return"):
+    with warns_of(ll.DataWarning, "price ratios"):
         ll.read_prices(save(1 + RETURNS))
 
 
@@ -197,7 +198,7 @@ def test_a_long_way_down_to_the_table(save, top):
 @pytest.mark.parametrize("how", [{"header": False}, {}, {"sep": ";", "decimal": ","}])
 @pytest.mark.parametrize("columns", [{"A": A}, {"A": A, "B": B}, {"No": range(1, 301), "A": A}])
 def test_no_dates(save, how, columns):
-    with pytest.warns(ll.DataWarning, match="no dates"):
+    with warns_of(ll.DataWarning, "no dates"):
         found = pd.DataFrame(ll.read_prices(save(columns, index=False, **how)))
     assert found.iloc[:, 0].tolist() == A.tolist() and found.shape[1] == 1 + ("B" in columns)
 
@@ -311,12 +312,12 @@ def test_returns_come_as_decimals(save, table, how):
 
 
 def test_a_guess_at_the_unit_is_a_warning(save):
-    with pytest.warns(ll.DataWarning, match="taken as per cent"):
+    with warns_of(ll.DataWarning, "guessed units", units="percent"):
         np.testing.assert_allclose(ll.read_returns(path := save(100 * RETURNS)), RETURNS)
     np.testing.assert_allclose(ll.read_returns(path, units="percent"), RETURNS)
-    with pytest.warns(ll.DataWarning, match="loss of 99% or more"):
+    with warns_of(ll.DataWarning, "total loss"):
         np.testing.assert_allclose(ll.read_returns(path, units="decimal"), 100 * RETURNS)
-    with pytest.warns(ll.DataWarning, match="taken as decimals"):
+    with warns_of(ll.DataWarning, "guessed units", units="decimal"):
         ll.read_returns(save(RETURNS.add_suffix(" %")))
 
 

@@ -3,6 +3,7 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.course import PRACTICE_FILE
@@ -28,7 +29,7 @@ def test_real_crashes_are_not_faults(name):
 def test_every_planted_fault_is_found_and_nothing_else(root):
     planted = runpy.run_path(root / "data" / "plant_faults.py")["practice_download"]()
     assert planted == PRACTICE_FILE.read_text(encoding="utf-8")
-    with pytest.warns(ll.DataWarning, match="duplicate"):
+    with warns_of(ll.DataWarning, "duplicate dates"):
         prices = ll.read_prices(PRACTICE_FILE)
     before = prices.copy()
     assert found(prices) == [

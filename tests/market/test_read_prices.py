@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.market.reading import cells
@@ -130,7 +131,7 @@ def test_ambiguity_names_the_argument_that_settles_it(read):
 def test_the_rest_of_the_file_can_settle_the_decimal_mark(read):
     assert read("Date;Close;Change\n2021-02-01;9.050;0,5%\n2021-02-02;9.075;1%").iloc[0] == 9050
     assert read("Date;Close\n2021-02-01;995\n2021-02-02;1.005").iloc[1] == 1005
-    with pytest.warns(ll.DataWarning, match="taken as the decimal mark"):
+    with warns_of(ll.DataWarning, "guessed decimal mark"):
         assert read("Date,Close\n2021-02-01,1.205\n2021-02-02,1.207").iloc[0] == 1.205
 
 

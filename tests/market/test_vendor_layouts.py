@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.market.reading import numbers
@@ -67,9 +68,9 @@ def test_a_word_in_a_name_costs_no_asset_its_place(read, names):
 
 
 def test_a_guess_at_further_assets_is_a_warning(read):
-    with pytest.warns(ll.DataWarning, match="taken too: IHSG"):
+    with warns_of(ll.DataWarning, "columns taken", columns=["IHSG"]):
         same(read(text("Tanggal,IHSG,Kurs", A, B)), A, B)
-    with pytest.warns(ll.DataWarning, match="given a number"):
+    with warns_of(ll.DataWarning, "repeated heading"):
         same(read(text("Date,Close,Close", A, B)), A, B)
 
 
@@ -105,7 +106,7 @@ INDICATORS = {
 
 @pytest.mark.parametrize("name", INDICATORS)
 def test_an_indicator_is_known_by_its_values(read, name):
-    with pytest.warns(ll.DataWarning, match="Left out x"):
+    with warns_of(ll.DataWarning, "column left out", column="x"):
         same(read(text("Date,KO,x,XOM", A, INDICATORS[name], B)), A, B)
 
 
@@ -135,7 +136,7 @@ def test_crsp_marks(read):
 @pytest.mark.parametrize("second", [text("", B, C, dates="%Y%m%d"), "2016,12.1,-3.2\n2017,1.5,4\n"])
 def test_only_the_first_of_several_tables_is_read(read, second):
     first = text(",a,b", (100 * RETURNS["KO"]).fillna(-99.99), 100 * RETURNS["XOM"], dates="%Y%m%d")
-    with pytest.warns(ll.DataWarning, match="Another table begins at line 255"):
+    with warns_of(ll.DataWarning, "second table", line=255):
         found = read(f"{first}Equal weights\n,a,b\n{second}", ll.read_returns, units="percent")
     same(found, RETURNS["KO"], RETURNS["XOM"])
 

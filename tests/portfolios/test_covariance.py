@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.portfolios import dcc
@@ -212,7 +213,7 @@ def test_more_assets_than_days(method, single):
     expected = single.fit(returns @ weights).value_at_risk()
     assert fit.contributions()["component"].sum() == pytest.approx(expected)
     riskless = np.linalg.svd(returns)[2][-1]
-    with pytest.warns(ll.FitWarning, match="250 days are too few for 500 assets"):
+    with warns_of(ll.FitWarning, "too few days", days=250, assets=500):
         assert not fit.with_weights(riskless / riskless.sum()).converged
 
 
@@ -286,7 +287,7 @@ def test_bad_arguments_are_refused(action, words):
     [ll.Covariance(WEIGHTS).fit, ll.Portfolio(WEIGHTS, ll.Normal(), draws=2000).fit, ll.least_risk],
 )
 def test_percent_beside_decimals_is_named_and_a_calm_bill_is_not(use):
-    with pytest.warns(ll.DataWarning, match="XOM and KO move together.*same unit"):
+    with warns_of(ll.DataWarning, "mixed units", assets=("XOM", "KO")):
         use((100 * THREE).assign(KO=THREE["KO"]))
     bill = np.random.default_rng(0).normal(0.004, 0.01, len(THREE))
     use((100 * THREE).assign(KO=bill))

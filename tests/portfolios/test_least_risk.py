@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -97,7 +98,7 @@ def test_a_copy_of_an_asset_shares_its_weight(measure, long_only):
 def test_one_asset_and_a_perfect_hedge(measure, long_only):
     assert ll.least_risk(EIGHT[["GE"]], measure, long_only=long_only).to_dict() == {"GE": 1}
     hedge = pd.DataFrame({"share": EIGHT["GE"], "inverse": -3 * EIGHT["GE"]})
-    with pytest.warns(ll.DataWarning, match="no risk at all"):
+    with warns_of(ll.DataWarning, "no risk"):
         weights = ll.least_risk(hedge, measure, long_only=long_only)
     assert list(weights) == pytest.approx([0.75, 0.25])
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.tails.two_tails import TwoTailedGPD
@@ -86,7 +87,7 @@ def test_units_rolling_and_pickling(pair):
 
 def test_a_tail_with_no_mean_is_not_trusted():
     wild = 1e-6 * stats.levy_l.ppf(np.random.default_rng(0).uniform(0.01, 0.99, 1000))
-    with pytest.warns(ll.FitWarning, match="gain tail has a shape"):
+    with warns_of(ll.FitWarning, "infinite ES", side="gain"):
         assert not TwoTailedGPD(ll.GPD()).fit(wild.mean() - wild).converged
 
 
@@ -122,7 +123,7 @@ def test_a_volatility_model_keeps_its_own_risk(pair, name):
     own = margin.fit(early["AMD"]).apply(pair["AMD"])
     assert fit.value_at_risk(0.99) == pytest.approx(own.value_at_risk(0.99), rel=0.005)
     if name == "regressors":  # their later values are not known
-        with pytest.warns(ll.DataWarning, match="known only 1 day"):
+        with warns_of(ll.DataWarning, "unknown regressors", days=1):
             ll.monte_carlo_risk(fit, draws=1000)
     else:
         ours, theirs = (ll.monte_carlo_risk(each, draws=20_000) for each in (fit, own))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -149,7 +150,7 @@ def test_a_family_at_its_limit_says_so(oil, family, sign):
     with pytest.warns(ll.FitWarning, match="XOM, copy.*at its limit"):
         fit = ll.Portfolio([0.5, -0.5 * sign], ll.Normal(), ll.Vine(family=family), 1000).fit(pair)
     assert not fit.converged and "at its limit" in fit.summary().notes[0]
-    with pytest.warns(ll.FitWarning, match="at its limit"):
+    with warns_of(ll.FitWarning, "copula at its limit"):
         assert not ll.fit_copula(*ll.uniforms(pair).to_numpy().T, family).converged
 
 
@@ -157,7 +158,7 @@ def test_a_family_at_its_limit_says_so(oil, family, sign):
 def test_ranks_are_too_coarse_for_a_close_hedge_only(oil, margin):
     held = ll.Portfolio([0.5, 0.5], margin, **QUICK).fit(with_a_copy(oil, 2e-5))
     assert held.converged
-    with pytest.warns(ll.FitWarning, match="limit of what ranks"):
+    with warns_of(ll.FitWarning, "limit of ranks"):
         assert not held.with_weights([1, -1]).converged
 
 
@@ -186,7 +187,7 @@ def test_a_hedge_that_the_model_cannot_follow_says_so(oil, model):
         lambda: replace(model, weights=hedge).fit(returns),
         lambda: held.with_weights(hedge).apply(returns),
     ):
-        with pytest.warns(ll.FitWarning, match="more closely than the model can follow"):
+        with warns_of(ll.FitWarning, "close hedge"):
             fit = make()
         assert not fit.converged and fit.value_at_risk() > 2 * normal_var(returns, hedge)
 
@@ -278,5 +279,5 @@ def test_bad_input_is_named(oil):
     for cause, make in faults.items():
         with pytest.raises(ValueError, match=cause):
             make()
-    with pytest.warns(ll.DataWarning, match="sum to 100"):
+    with warns_of(ll.DataWarning, "sum of weights", total=pytest.approx(100)):
         ll.Portfolio([50, 30, 20])

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import integrate, optimize, stats
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -124,7 +125,7 @@ def test_goodness_of_fit_allows_for_estimation():
 def test_a_tail_with_no_mean():
     returns = 1 - stats.genpareto(1.5).rvs(5000, random_state=0)
     for model in (ll.GEV(), ll.GPD()):
-        with pytest.warns(ll.FitWarning, match="infinite"):
+        with warns_of(ll.FitWarning, "infinite ES"):
             assert model.fit(returns).expected_shortfall() == np.inf
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from scipy import integrate, stats
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.tails.cornish_fisher import CornishFisherFit
@@ -66,7 +67,7 @@ def test_monotone_agrees_with_a_fine_grid():
     ids=["heavy", "skewed", "light"],
 )
 def test_an_expansion_that_turns_back_says_so(sample):
-    with pytest.warns(ll.FitWarning, match="not monotone"):
+    with warns_of(ll.FitWarning, "not monotone"):
         fit = ll.CornishFisher().fit(sample)
     assert not fit.monotone
     assert "not monotone" in fit.notes[0]
@@ -75,13 +76,13 @@ def test_an_expansion_that_turns_back_says_so(sample):
 def test_a_distant_turn_matters_only_at_a_distant_level():
     fit = CornishFisherFit(0, 1, 0, -0.4)  # turns at z = -4.6
     assert fit.expected_shortfall(0.99) > fit.value_at_risk(0.99)
-    with pytest.warns(ll.FitWarning, match="not monotone"):
+    with warns_of(ll.FitWarning, "not monotone"):
         fit.value_at_risk(0.999999)
 
 
 def test_a_rolling_expansion_warns_once_and_never_goes_stale():
     sample = np.concatenate([NOISE[:300], [-15], NOISE[300:400]])
-    with pytest.warns(ll.FitWarning, match="not monotone") as caught:
+    with warns_of(ll.FitWarning, "not monotone") as caught:
         risk = ll.rolling_risk(sample, ll.CornishFisher(), window=250)
     assert len(caught) == 1
     with pytest.warns(ll.FitWarning):
@@ -154,7 +155,7 @@ def test_a_threshold_in_the_wrong_units_is_noticed(returns):
 
 def test_resamples_with_too_few_peaks_are_counted():
     heavy = np.random.default_rng(0).standard_t(3, 1000)
-    with pytest.warns(ll.FitWarning, match="of 40 resamples could not be fitted"):
+    with warns_of(ll.FitWarning, "failed resamples", draws=40):
         ll.bootstrap_risk(heavy, ll.GPD(threshold=-np.sort(heavy)[24]), draws=40)
 
 

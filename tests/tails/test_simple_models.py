@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -66,7 +67,7 @@ class TestEveryModel:
 
     @pytest.mark.filterwarnings("ignore::lessonlib.FitWarning")
     def test_unchanged_prices_at_the_end_give_a_warning(self, model):
-        with pytest.warns(ll.DataWarning, match="last 60 returns are zero"):
+        with warns_of(ll.DataWarning, "stale prices", days=60):
             model.fit(np.append(NOISE, np.zeros(60)))
 
     def test_a_fit_does_not_follow_later_changes_to_its_input(self, model):

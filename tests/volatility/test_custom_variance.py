@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from arch import arch_model
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.volatility.forecasts import Linear, Simulated
@@ -127,7 +128,7 @@ def test_a_threshold_that_the_search_cannot_move_is_named():
     def jump(variance, shock, omega, level):
         return omega + 0.2 * shock**2 * (shock < level) + 0.8 * variance
 
-    with pytest.warns(ll.FitWarning, match="small change in level"):
+    with warns_of(ll.FitWarning, "idle parameter", parameter="level"):
         ll.CustomVariance(jump, {"omega": 0.1, "level": -1}).fit(ll.load("dem2gbp"))
 
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from scipy import signal, stats
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.volatility.posterior import effective_sample_size, r_hat, shortest_interval
@@ -53,7 +54,7 @@ def test_a_short_window_gives_no_wild_forecast(end, sp500):
 
 
 def test_chains_that_disagree_are_flagged(sp500):
-    with pytest.warns(ll.FitWarning, match="R-hat"):
+    with warns_of(ll.FitWarning, "chains disagree"):
         assert not ll.GJR().sample(sp500, draws=40, burn=0, rng=0, thin=1).converged
 
 

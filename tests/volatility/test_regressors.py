@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from topics import warns_of
 
 import lessonlib as ll
 from lessonlib.volatility.likelihood import Likelihood
@@ -165,7 +166,7 @@ def test_later_rows_change_no_earlier_forecast(wrap, lag):
 
 def test_rows_after_the_sample_are_not_used_at_lag_1():
     whole, cut = (fixed(ll.GARCH(mean_regressors=t, variance_regressors=t)) for t in (X, X[:600]))
-    with pytest.warns(ll.DataWarning, match="known only 1 day"):
+    with warns_of(ll.DataWarning, "unknown regressors", days=1):
         pd.testing.assert_frame_equal(whole.forecast(5), cut.forecast(5))
         pd.testing.assert_series_equal(whole.simulate(5, rng=0), cut.simulate(5, rng=0))
         far = whole.forecast(200).iloc[-1]

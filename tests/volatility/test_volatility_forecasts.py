@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from topics import warns_of
 
 import lessonlib as ll
 
@@ -94,7 +95,7 @@ def test_a_simulation_that_overflows_is_refused(model, changes):
 
 def test_chosen_parameters_are_not_taken_for_estimates(sp500):
     returns = sp500.tail(500)
-    with pytest.warns(ll.FitWarning, match="not invertible"):
+    with warns_of(ll.FitWarning, "unstable mean"):
         assert not ll.GARCH(ma=1).fix(returns, CALM | {"ma1": 1.1}).converged
     with pytest.raises(ValueError, match="must be estimated"):
         ll.likelihood_ratio(ll.GARCH().fix(returns, CALM), ll.GJR().fit(returns))
