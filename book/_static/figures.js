@@ -41,7 +41,7 @@
       if (history.state?.enlarged) history.back();
     });
     dialog.showModal();
-    view.focus();
+    view.focus({ preventScroll: true });
   }
 
   function offer(image) {

@@ -21,8 +21,8 @@ var Scorer = {
 
     const places = [
       isCode && page.startsWith("book/api/") && plain(title).endsWith(plain(query)),
-      isLesson && !anchor && mentions,
       isTerm && namesIt && isLesson,
+      isLesson && !anchor && mentions,
       isTerm && namesIt,
       isLesson && mentions && !isTerm,
       isTerm && mentions && !isLesson,

@@ -163,6 +163,10 @@ def test_keys_enlarge_a_widget_and_move_its_slider(site, open_page):
     for key in ("Tab", "ArrowRight"):
         page.keyboard.press(key)
     moved = page.get_by_role("dialog").locator("img").first.get_attribute("src")
+    page.set_viewport_size({"width": 667, "height": 300})  # turned, so the figure is too tall
+    page.get_by_role("dialog").evaluate("dialog => dialog.scrollTo(0, 999)")
+    expect(page.get_by_role("dialog").get_by_role("button", name="Close")).to_be_in_viewport()
+    page.set_viewport_size(PHONE["viewport"])
     page.keyboard.press("Escape")
     expect(opener).to_have_text("Enlarge")
     assert before != moved == widget.locator("img").first.get_attribute("src")
