@@ -1,16 +1,19 @@
 """Clayton, Gumbel and Frank. The formulas are rearranged so that nothing overflows or cancels."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Self, TypeAlias
+from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 from scipy import optimize, special
 
-from lessonlib.copulas.base import Copula
-from lessonlib.validation import Array
+from lessonlib.copulas.base import Copula, bounded, probabilities
+from lessonlib.copulas.tables import inside
+from lessonlib.validation import Array, Sample
 
 ByTheta: TypeAlias = Callable[[float], Array]
 ALMOST_ZERO = 1e-30  # stands in for theta = 0, where the formulas hold only as limits
@@ -103,15 +106,18 @@ class Clayton(Archimedean):
         rest = np.exp(theta * (smaller - larger)) * np.expm1(-theta * smaller)
         return theta * larger + np.log1p(-rest)
 
-    def _minus_log_cdf(self, u: Array, v: Array) -> Array:
-        larger, smaller = -np.log(np.minimum(u, v)), -np.log(np.maximum(u, v))
-        return self._log_sum(larger, smaller, self._theta) / self._theta
+    def _log_sum_of(self, u: Array, v: Array) -> Array:
+        return self._log_sum(-np.log(np.minimum(u, v)), -np.log(np.maximum(u, v)), self._theta)
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        return np.exp(-self._minus_log_cdf(u, v))
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """`C(u, v) = (u**-theta + v**-theta - 1) ** (-1/theta)`."""
+        u, v = probabilities(u, v)
+        log_sum = self._log_sum_of(u, v)  # ln(u**-theta + v**-theta - 1), with no overflow
+        return bounded(np.exp(-log_sum / self._theta), u, v)
 
     @staticmethod
     def _logpdf_by_theta(u: Array, v: Array) -> ByTheta:
+        """`c = (1 + theta) (u v)**(-1 - theta) (u**-theta + v**-theta - 1)**(-2 - 1/theta)`."""
         larger, smaller = -np.log(np.minimum(u, v)), -np.log(np.maximum(u, v))
         both = larger + smaller
 
@@ -121,13 +127,19 @@ class Clayton(Archimedean):
 
         return logpdf
 
-    def _h(self, v: Array, u: Array) -> Array:
-        return np.exp(-(1 + self.theta) * (np.log(u) + self._minus_log_cdf(u, v)))
+    def h(self, v: Sample, given: Sample) -> Any:
+        """`h(v | u) = (C(u, v) / u) ** (1 + theta)`, where `u` is ``given``."""
+        v, u = probabilities(v, given)
+        log_c = -self._log_sum_of(u, v) / self._theta
+        return inside(np.exp((1 + self.theta) * (log_c - np.log(u))))
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
-        theta = self._theta  # v**-theta = 1 + u**-theta (w ** (-theta / (1 + theta)) - 1)
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
+        """`v = (1 + term) ** (-1/theta)`, for `term = u**-theta (w**(-theta/(1 + theta)) - 1)`."""
+        w, u = probabilities(w, given)
+        theta = self._theta
         log_term = np.log(np.expm1(-theta / (1 + theta) * np.log(w))) - theta * np.log(u)
-        return np.exp((np.minimum(-log_term, 0) - np.log1p(np.exp(-np.abs(log_term)))) / theta)
+        log_sum = np.maximum(log_term, 0) + np.log1p(np.exp(-np.abs(log_term)))  # ln(1 + term)
+        return inside(np.exp(-log_sum / theta))
 
 
 class Gumbel(Archimedean):
@@ -155,11 +167,15 @@ class Gumbel(Archimedean):
         larger = np.maximum(x, y)
         return larger * (1 + (np.minimum(x, y) / larger) ** self.theta) ** (1 / self.theta)
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        return np.exp(-self._a(-np.log(u), -np.log(v)))
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """`C(u, v) = exp(-A)`, where `A**theta = (-ln u)**theta + (-ln v)**theta`."""
+        u, v = probabilities(u, v)
+        a = self._a(-np.log(u), -np.log(v))
+        return bounded(np.exp(-a), u, v)
 
     @staticmethod
     def _logpdf_by_theta(u: Array, v: Array) -> ByTheta:
+        """`c = exp(x + y - A) (x y)**(theta - 1) A**(1 - 2 theta) (A + theta - 1)`."""
         x, y = -np.log(u), -np.log(v)
         log_larger, log_smaller = np.log(np.maximum(x, y)), np.log(np.minimum(x, y))
         gap, log_product, total = log_smaller - log_larger, log_smaller + log_larger, x + y
@@ -172,13 +188,16 @@ class Gumbel(Archimedean):
 
         return logpdf
 
-    def _h(self, v: Array, u: Array) -> Array:
+    def h(self, v: Sample, given: Sample) -> Any:
+        """`h(v | u) = exp(x - A) (x / A)**(theta - 1)`, with `x = -ln u`, and `A` as in ``cdf``."""
+        v, u = probabilities(v, given)
         x = -np.log(u)
         a = self._a(x, -np.log(v))
-        return np.exp(x - a) * (x / a) ** (self.theta - 1)
+        return inside(np.exp(x - a) * (x / a) ** (self.theta - 1))
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
         """Halley's method for d = ln(A / x), which solves x (e**d - 1) + (theta - 1) d = -ln w."""
+        w, u = probabilities(w, given)
         x, target, slope = -np.log(u), -np.log(w), self.theta - 1
         d = np.minimum(target / (x + slope), np.log1p(target / x))  # each is above the root
         for _ in range(50):
@@ -189,7 +208,7 @@ class Gumbel(Archimedean):
             d = d - step
             if (np.abs(step) < 1e-5 * d).all():  # the error left is about the cube of this
                 break
-        return np.exp(-x * np.exp(d + np.log(-np.expm1(-self.theta * d)) / self.theta))
+        return inside(np.exp(-x * np.exp(d + np.log(-np.expm1(-self.theta * d)) / self.theta)))
 
 
 class Frank(Archimedean):
@@ -224,15 +243,19 @@ class Frank(Archimedean):
         tilt = np.exp(theta / 2 * (v - u))
         return np.expm1(-theta * v) * tilt, np.expm1(theta * (v - 1)) / tilt
 
-    def _cdf(self, u: Array, v: Array) -> Array:
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """`C(u, v) = -ln(1 + g(u) g(v) / g(1)) / theta`, where `g(x) = exp(-theta x) - 1`."""
+        u, v = probabilities(u, v)
         theta, whole = self._theta, math.expm1(-self._theta)
         ratio = np.expm1(-theta * u) / whole * np.expm1(-theta * v)
-        first, second = self._terms(u, v, theta)
+        c = -np.log1p(np.maximum(ratio, -0.5)) / theta
+        first, second = self._terms(u, v, theta)  # for a ratio near -1, where 1 + ratio cancels
         by_terms = (u + v) / 2 - np.log((first + second) / whole) / theta
-        return np.where(ratio > -0.5, -np.log1p(np.maximum(ratio, -0.5)) / theta, by_terms)
+        return bounded(np.where(ratio > -0.5, c, by_terms), u, v)
 
     @staticmethod
     def _logpdf_by_theta(u: Array, v: Array) -> ByTheta:
+        """`c = -theta g(1) exp(-theta (u + v)) / (g(1) + g(u) g(v))²`."""
         gap, minus_v, minus_rest = v - u, -v, v - 1
 
         def logpdf(theta: float) -> Array:
@@ -242,11 +265,15 @@ class Frank(Archimedean):
 
         return logpdf
 
-    def _h(self, v: Array, u: Array) -> Array:
+    def h(self, v: Sample, given: Sample) -> Any:
+        """`h(v | u) = exp(-theta u) g(v) / (g(1) + g(u) g(v))`, with `g` as in ``cdf``."""
+        v, u = probabilities(v, given)
         first, second = self._terms(u, v, self._theta)
-        return first / (first + second)
+        return inside(first / (first + second))
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
+        """`v = -ln(1 + w g(1) / (w + (1 - w) exp(-theta u))) / theta`."""
+        w, u = probabilities(w, given)
         size, u = abs(self._theta), (u if self._theta > 0 else 1 - u)
         below = (1 - w) * np.exp(-size * u) + w * math.exp(-size)
-        return np.log1p(-math.expm1(-size) * w / below) / size
+        return inside(np.log1p(-math.expm1(-size) * w / below) / size)

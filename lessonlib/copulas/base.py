@@ -9,11 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from lessonlib.copulas.tables import Draws, inside
+from lessonlib.copulas.tables import Draws, Given, inside
 from lessonlib.summary import format_number
-from lessonlib.validation import Array, Seed, check_count
+from lessonlib.validation import Array, Sample, Seed, check_count
 
 MOST_DRAWS = 10_000_000
 
@@ -44,12 +43,24 @@ def _matched(first: Any, second: Any) -> tuple[Any, Any]:
     )
 
 
-def _probabilities(first: ArrayLike, second: ArrayLike) -> list[Array]:
+def probabilities(first: Sample, second: Sample) -> list[Array]:
     given = _matched(first, second)
     arrays = np.broadcast_arrays(*(np.asarray(each, dtype=float) for each in given))
     if not all(((each >= 0) & (each <= 1)).all() for each in arrays):
         raise ValueError("A copula takes probabilities between 0 and 1. See ll.uniforms.")
     return [inside(each) for each in arrays]
+
+
+def as_draws(first: Any, second: Any) -> list[Draws]:
+    """As ``probabilities``, with their normal and t quantiles. A simulation's own need no check."""
+    if isinstance(first, Draws):
+        return [first, second]
+    return [Given(u=each) for each in probabilities(first, second)]
+
+
+def bounded(c: Array, u: Array, v: Array) -> Array:
+    """Rounding must not take a copula beyond Fréchet's bounds."""
+    return np.clip(c, np.maximum(u + v - 1, 0), np.minimum(u, v))
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,24 +83,15 @@ class Copula(ABC):
     family: ClassVar[str]
 
     @abstractmethod
-    def _cdf(self, u: Array, v: Array) -> Array: ...
-
-    @abstractmethod
     def _logpdf(self, u: Array, v: Array) -> Array: ...
-
-    @abstractmethod
-    def _h(self, v: Array, u: Array) -> Array: ...
-
-    @abstractmethod
-    def _h_inverse(self, w: Array, u: Array) -> Array: ...
 
     def _untie(self, v: Draws, u: Draws) -> Draws:
         """The h-function in a vine's simulation, where a family may know a shorter way."""
-        return Draws(u=self._h(v.u, u.u))
+        return Draws(u=self.h(v.u, u.u))
 
     def _tie(self, w: Draws, u: Draws) -> Draws:
         """Its inverse."""
-        return Draws(u=self._h_inverse(w.u, u.u))
+        return Draws(u=self.h_inverse(w.u, u.u))
 
     @property
     @abstractmethod
@@ -120,26 +122,25 @@ class Copula(ABC):
         """The copula of (V, U). It differs only after a rotation by 90 or 270 degrees."""
         return self
 
-    def cdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+    @abstractmethod
+    def cdf(self, u: Sample, v: Sample) -> Any:
         """`C(u, v) = P(U <= u, V <= v)`."""
-        u, v = _probabilities(u, v)
-        return np.clip(self._cdf(u, v), np.maximum(u + v - 1, 0), np.minimum(u, v))
 
-    def logpdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+    def logpdf(self, u: Sample, v: Sample) -> Any:
         """The logarithm of the density."""
-        return self._logpdf(*_probabilities(u, v))
+        return self._logpdf(*probabilities(u, v))
 
-    def pdf(self, u: ArrayLike, v: ArrayLike) -> Any:
+    def pdf(self, u: Sample, v: Sample) -> Any:
         """The density `c(u, v)`."""
         return np.exp(self.logpdf(u, v))
 
-    def h(self, v: ArrayLike, given: ArrayLike) -> Any:
+    @abstractmethod
+    def h(self, v: Sample, given: Sample) -> Any:
         """`P(V <= v | U = given)`: the slope of `C` in its first argument."""
-        return inside(self._h(*_probabilities(v, given)))
 
-    def h_inverse(self, w: ArrayLike, given: ArrayLike) -> Any:
+    @abstractmethod
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
         """The v for which ``h(v, given)`` is ``w``."""
-        return inside(self._h_inverse(*_probabilities(w, given)))
 
     def simulate(self, draws: int, rng: Seed = None) -> tuple[Array, Array]:
         """Draws of U, and of V."""
@@ -173,17 +174,18 @@ class Independence(Copula):
     def tau(self) -> float:
         return 0.0
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        return u * v
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        u, v = probabilities(u, v)
+        return bounded(u * v, u, v)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         return 0 * u
 
-    def _h(self, v: Array, u: Array) -> Array:
-        return v
+    def h(self, v: Sample, given: Sample) -> Any:
+        return probabilities(v, given)[0]
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
-        return w
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
+        return probabilities(w, given)[0]
 
     def _untie(self, v: Draws, u: Draws) -> Draws:
         return v
@@ -229,17 +231,25 @@ class Rotated(Copula):
     def swapped(self) -> Copula:
         return replace(self, rotation=360 - self.rotation)
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        corner = self.base._cdf(*turn(u, v, self.rotation))
-        return {90: v - corner, 180: u + v - 1 + corner, 270: u - corner}[self.rotation]
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """For the survival copula, `u + v - 1 + C(1 - u, 1 - v)`, where `C` is the base's."""
+        u, v = probabilities(u, v)
+        corner = self.base.cdf(*turn(u, v, self.rotation))
+        c = {90: v - corner, 180: u + v - 1 + corner, 270: u - corner}[self.rotation]
+        return bounded(c, u, v)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         return self.base._logpdf(*turn(u, v, self.rotation))
 
-    def _h(self, v: Array, u: Array) -> Array:
+    def h(self, v: Sample, given: Sample) -> Any:
+        """For the survival copula, `1 - h(1 - v | 1 - u)`, where `h` is the base's."""
+        v, u = probabilities(v, given)
         u, v = turn(u, v, self.rotation)
-        return self.base._h(v, u) if self.rotation == 90 else 1 - self.base._h(v, u)
+        below = self.base.h(v, given=u)
+        return below if self.rotation == 90 else inside(1 - below)
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
+    def h_inverse(self, w: Sample, given: Sample) -> Any:
+        w, u = probabilities(w, given)
         u, w = turn(u, w, self.rotation)
-        return self.base._h_inverse(w, u) if self.rotation == 90 else 1 - self.base._h_inverse(w, u)
+        v = self.base.h_inverse(w, given=u)
+        return v if self.rotation == 90 else inside(1 - v)

@@ -1,16 +1,18 @@
 """The copulas of the two-dimensional normal and t distributions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import integrate, optimize, special
 
-from lessonlib.copulas.base import Copula
-from lessonlib.copulas.tables import Draws, t_probabilities, t_quantiles
-from lessonlib.validation import Array
+from lessonlib.copulas.base import Copula, as_draws, bounded, probabilities
+from lessonlib.copulas.tables import Draws, t_quantiles
+from lessonlib.validation import Array, Sample
 
 USUAL_RHO, MOST_RHO = 0.9999, 1 - 1e-11  # the second is for an asset and a near copy of it
 FITTED_NU = (2.0, 50.0)
@@ -72,25 +74,30 @@ class Gaussian(Elliptical):
         rest = 1 - rho * rho
         return -np.log(rest) / 2 - rho * (rho * squares - 2 * product) / (2 * rest)
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        gain = self._integrated(special.ndtri(u), special.ndtri(v), lambda q: np.exp(-q / 2))
-        return np.maximum(u + v - 1, 0) + gain
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """`P(X <= x, Y <= y)`, for normals of correlation `rho`, at the quantiles of u and v."""
+        u, v = probabilities(u, v)
+        x, y = special.ndtri(u), special.ndtri(v)
+        gain = self._integrated(x, y, lambda q: np.exp(-q / 2))
+        return bounded(np.maximum(u + v - 1, 0) + gain, u, v)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         x, y = special.ndtri(u), special.ndtri(v)
         return self._log_density(x * x + y * y, x * y, self.rho)
 
-    def _h(self, v: Array, u: Array) -> Array:
-        return self._untie(Draws(u=v), Draws(u=u)).u
+    def h(self, v: Sample | Draws, given: Sample | Draws) -> Any:
+        """The normal probability of `(y - rho x) / sqrt(1 - rho²)`, for the normal scores x, y."""
+        v, u = as_draws(v, given)
+        x, y = u.scores, v.scores
+        return v.of_scores((y - self.rho * x) / math.sqrt(1 - self.rho**2))
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
-        return self._tie(Draws(u=w), Draws(u=u)).u
+    def h_inverse(self, w: Sample | Draws, given: Sample | Draws) -> Any:
+        """The normal probability of `y = rho x + sqrt(1 - rho²) z`, where z is the score of w."""
+        w, u = as_draws(w, given)
+        x, z = u.scores, w.scores
+        return w.of_scores(self.rho * x + math.sqrt(1 - self.rho**2) * z)
 
-    def _untie(self, v: Draws, u: Draws) -> Draws:
-        return Draws(scores=(v.scores - self.rho * u.scores) / math.sqrt(1 - self.rho**2))
-
-    def _tie(self, w: Draws, u: Draws) -> Draws:
-        return Draws(scores=self.rho * u.scores + math.sqrt(1 - self.rho**2) * w.scores)
+    _untie, _tie = h, h_inverse
 
 
 @dataclass(frozen=True, repr=False)
@@ -140,32 +147,32 @@ class Student(Elliptical):
 
         return logpdf
 
-    def _cdf(self, u: Array, v: Array) -> Array:
-        nu = self.nu
-        x, y = t_quantiles(nu, u), t_quantiles(nu, v)
-        return np.maximum(u + v - 1, 0) + self._integrated(
-            x, y, lambda q: (1 + q / nu) ** (-nu / 2)
-        )
+    def cdf(self, u: Sample, v: Sample) -> Any:
+        """`P(X <= x, Y <= y)`, for the two-dimensional t, at the t quantiles of u and v."""
+        u, v = probabilities(u, v)
+        x, y = t_quantiles(self.nu, u), t_quantiles(self.nu, v)
+        gain = self._integrated(x, y, lambda q: (1 + q / self.nu) ** (-self.nu / 2))
+        return bounded(np.maximum(u + v - 1, 0) + gain, u, v)
 
     def _logpdf(self, u: Array, v: Array) -> Array:
         return self._logpdf_by_rho(u, v, self.nu)(self.rho)
 
-    def _centre_and_spread(self, x: Array) -> tuple[Array, Array]:
-        """Given the first t, the second is a t with nu + 1, shifted and scaled by these."""
-        return self.rho * x, np.sqrt((self.nu + x * x) * (1 - self.rho**2) / (self.nu + 1))
+    def _spread(self, x: Array) -> Array:
+        return np.sqrt((self.nu + x * x) * (1 - self.rho**2) / (self.nu + 1))
 
-    def _h(self, v: Array, u: Array) -> Array:
-        centre, spread = self._centre_and_spread(t_quantiles(self.nu, u))
-        return t_probabilities(self.nu + 1, (t_quantiles(self.nu, v) - centre) / spread)
+    def h(self, v: Sample | Draws, given: Sample | Draws) -> Any:
+        """Given the t quantile x, `(y - rho x) / spread` is a t with `nu + 1` degrees of freedom.
 
-    def _h_inverse(self, w: Array, u: Array) -> Array:
-        centre, spread = self._centre_and_spread(t_quantiles(self.nu, u))
-        return t_probabilities(self.nu, centre + spread * t_quantiles(self.nu + 1, w))
+        Here `spread² = (nu + x²) (1 - rho²) / (nu + 1)`.
+        """
+        v, u = as_draws(v, given)
+        x, y = u.t(self.nu), v.t(self.nu)
+        return v.of_t(self.nu + 1, (y - self.rho * x) / self._spread(x))
 
-    def _untie(self, v: Draws, u: Draws) -> Draws:
-        centre, spread = self._centre_and_spread(u.t(self.nu))
-        return Draws.of_t(self.nu + 1, (v.t(self.nu) - centre) / spread)
+    def h_inverse(self, w: Sample | Draws, given: Sample | Draws) -> Any:
+        """The t probability of `y = rho x + spread z`, where z is w's quantile with `nu + 1`."""
+        w, u = as_draws(w, given)
+        x, z = u.t(self.nu), w.t(self.nu + 1)
+        return w.of_t(self.nu, self.rho * x + self._spread(x) * z)
 
-    def _tie(self, w: Draws, u: Draws) -> Draws:
-        centre, spread = self._centre_and_spread(u.t(self.nu))
-        return Draws.of_t(self.nu, centre + spread * w.t(self.nu + 1))
+    _untie, _tie = h, h_inverse

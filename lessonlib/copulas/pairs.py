@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -34,24 +34,29 @@ def copula(family: str, *, tau: float | None = None, rotation: int = 0, **params
     >>> copula("clayton", tau=0.5)
     <clayton copula: theta 2, tau 0.500>
     """
+    kind = _checked_kind(family, tau, rotation, params)
+    rotation = 180 if family.startswith(SURVIVAL) else rotation
+    if tau is None or kind is Independence:
+        return _rotated(kind(**params), rotation)
+    if tau < 0 and kind.family in ONE_TAILED:
+        tau, rotation = -tau, {0: 90, 180: 270}.get(rotation, rotation)
+    return _rotated(kind._from_tau(tau, **params), rotation)
+
+
+def _checked_kind(family: str, tau: float | None, rotation: int, params: dict[str, float]) -> Any:
     check_choice("family", family, NAMES)
-    name = family.removeprefix(SURVIVAL)
     if rotation not in (0, 90, 180, 270) or (rotation and family not in ONE_TAILED):
         raise ValueError("Only 'clayton' and 'gumbel' take a rotation, of 90, 180 or 270.")
-    kind, rotation = FAMILIES[name], 180 if name != family else rotation
-    names = list(kind.__dataclass_fields__.keys() & {"theta", "rho"}) + ["nu"] * (name == "t")
+    kind = FAMILIES[family.removeprefix(SURVIVAL)]
+    names = [field.name for field in fields(kind)]
     if set(params) != set(names if tau is None else names[1:]):
         takes = " and ".join(names) + f", or tau in place of {names[0]}" if names else "nothing"
         raise ValueError(f"The {family} copula takes {takes}; got {list(params) or 'none'}.")
     if tau is not None and not (abs(tau) <= MOST_TAU if names else tau == 0):
         raise ValueError(f"The {family} copula cannot have tau {tau}; {MOST_TAU} is the limit.")
-    if tau is None or not names:
-        return _rotated(kind(**params), rotation)
-    if name in ONE_TAILED:
-        if tau > 0 and rotation in (90, 270):
-            raise ValueError(f"A rotation of {rotation} makes tau negative; got tau {tau}.")
-        tau, rotation = abs(tau), rotation + 90 * (tau < 0 and rotation in (0, 180))
-    return _rotated(kind._from_tau(tau, **params), rotation)
+    if tau is not None and tau > 0 and rotation in (90, 270):
+        raise ValueError(f"A rotation of {rotation} makes tau negative; got tau {tau}.")
+    return kind
 
 
 def _rotated(base: Copula, rotation: int) -> Copula:
@@ -129,9 +134,8 @@ def _rotations(family: str, u: Array, v: Array) -> list[int]:
         return [0]
     x, y = u - u.mean(), v - v.mean()
     score = (x @ y) * np.sqrt(len(x) / (x @ x) / (y @ y))  # a correlation, in standard errors
-    return [180 if family.startswith(SURVIVAL) else 0] * int(score > -2) + [90, 270] * int(
-        score < 2
-    )
+    own = [180 if family.startswith(SURVIVAL) else 0]
+    return (own if score > -2 else []) + ([90, 270] if score < 2 else [])
 
 
 def candidates(u: Array, v: Array, family: str) -> list[PairFit]:

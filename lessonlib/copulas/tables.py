@@ -110,7 +110,11 @@ class Draws:
         self._t: dict[float, Array] = {}
 
     @classmethod
-    def of_t(cls, nu: float, x: Array) -> "Draws":
+    def of_scores(cls, scores: Array) -> Any:
+        return cls(scores=scores)
+
+    @classmethod
+    def of_t(cls, nu: float, x: Array) -> Any:
         squeezed = np.copysign(np.log(np.abs(x) + np.sqrt(x * x + 1)), x)  # a quick arcsinh
         draws = cls(scores=_t_scores(nu)(squeezed))
         draws._t = {nu: x}
@@ -128,3 +132,18 @@ class Draws:
         if nu not in self._t:  # only the last is kept, because the next pair has another nu
             self._t = {nu: _t_table(nu).at_scores(self.scores)}
         return self._t[nu]
+
+
+class Given(Draws):
+    """A caller's probabilities. What is made from them is an array, and exact if they are few."""
+
+    @classmethod
+    def of_scores(cls, scores: Array) -> Any:
+        return inside(special.ndtr(scores))
+
+    @classmethod
+    def of_t(cls, nu: float, x: Array) -> Any:
+        return inside(t_probabilities(nu, x))
+
+    def t(self, nu: float) -> Array:
+        return t_quantiles(nu, self.u)

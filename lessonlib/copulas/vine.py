@@ -16,7 +16,7 @@ from lessonlib.copulas.ordering import best_path, best_root
 from lessonlib.copulas.pairs import NAMES, PairFit, candidates
 from lessonlib.copulas.ranks import as_uniforms
 from lessonlib.copulas.regular import Link, best_trees, pyvinecopulib
-from lessonlib.copulas.tables import Draws, inside
+from lessonlib.copulas.tables import Draws
 from lessonlib.summary import Summary
 from lessonlib.validation import Array, FitWarning, Sample, Seed, check_choice, check_count
 from lessonlib.validation.notes import Note, labelled, warn
@@ -100,6 +100,18 @@ class Vine:
 
     def fit(self, u: Sample) -> VineFit:
         """``u`` has a column for each asset, with values between 0 and 1: see ``uniforms``."""
+        names, columns = self._checked(u)
+        days = len(columns[names[0]])
+        if self.structure == "c":
+            order, edges = self._stars(columns)
+        elif self.structure == "d":
+            order, edges = self._fit_links(columns, *self._line(columns))
+        else:
+            order, edges = self._fit_links(columns, *best_trees(columns, self.family))
+        return VineFit(self, tuple(names), tuple(order), tuple(edges), days)._warned()
+
+    def _checked(self, u: Sample) -> tuple[list[Any], dict[Any, Array]]:
+        """The names in the order of the data, and the columns in the order that was asked for."""
         names, values = as_uniforms(u)
         check_count("The number of assets in a vine", len(names), least=0, most=MOST_ASSETS)
         if len(names) < 2:
@@ -107,21 +119,7 @@ class Vine:
         order = names if self.order is None else list(self.order)
         if len(order) != len(names) or set(order) != set(names):
             raise ValueError(f"order must name each of the columns {names} once; got {order}.")
-        columns = {name: values[names.index(name)] for name in order}
-        if self.structure == "c":
-            order, edges = self._stars(columns)
-        else:
-            order, links = (
-                self._line(columns) if self.structure == "d" else best_trees(columns, self.family)
-            )
-            edges = self._fit_links(columns, links)
-        for edge in edges:
-            if not edge.fit.converged:
-                warn(FitWarning, labelled(edge.label, edge.fit.notes[0]))
-        fit = VineFit(self, tuple(names), tuple(order), tuple(edges), len(values[0]))
-        for doubt in fit._doubts:
-            warn(FitWarning, doubt)
-        return fit
+        return names, {name: values[names.index(name)] for name in order}
 
     def _stars(self, columns: dict[Any, Array]) -> tuple[list[Any], list[Edge]]:
         roots: list[Any] = []
@@ -132,7 +130,7 @@ class Vine:
             for name, v in columns.items():
                 fit = candidates(centre, v, self.family)[0]
                 edges.append(Edge(root, name, tuple(roots), fit))
-                columns[name] = inside(fit.copula._h(v, centre))  # what the root leaves unexplained
+                columns[name] = fit.copula.h(v, given=centre)  # what the root leaves unexplained
             roots.append(root)
         return roots, edges
 
@@ -146,7 +144,9 @@ class Vine:
             for i in range(len(order) - gap)
         ]
 
-    def _fit_links(self, columns: dict[Any, Array], links: list[Link]) -> list[Edge]:
+    def _fit_links(
+        self, columns: dict[Any, Array], order: list[Any], links: list[Link]
+    ) -> tuple[list[Any], list[Edge]]:
         """Fit each pair, and hand on its two h-functions where the next tree needs them."""
         known, edges = {_key(name): values for name, values in columns.items()}, []
         last_use = {_key(name, *link[2]): link for link in links for name in link[:2]}
@@ -157,10 +157,10 @@ class Vine:
             fit = candidates(u, v, self.family)[0]
             edges.append(Edge(first, second, given, fit))
             if (key := _key(first, second, *given)) in last_use:
-                known[key] = inside(fit.copula.swapped()._h(u, v))
+                known[key] = fit.copula.swapped().h(u, given=v)
             if (key := _key(second, first, *given)) in last_use:
-                known[key] = inside(fit.copula._h(v, u))
-        return edges
+                known[key] = fit.copula.h(v, given=u)
+        return order, edges
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -231,6 +231,12 @@ class VineFit:
                 needed=needed,
             ),
         )
+
+    def _warned(self) -> VineFit:
+        stuck = (labelled(e.label, e.fit.notes[0]) for e in self._edges if not e.fit.converged)
+        for doubt in (*stuck, *self._doubts):
+            warn(FitWarning, doubt)
+        return self
 
     @property
     def converged(self) -> bool:

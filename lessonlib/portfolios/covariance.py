@@ -164,7 +164,7 @@ class CovarianceFit(Simulating):
     @cached_property
     def volatility(self) -> float:
         """The portfolio's standard deviation, `sqrt(w' Sigma w)`."""
-        root = self._moments.root
+        root = self._moments.root  # Sigma = root' root, so this is the length of root w
         volatility = float(np.linalg.norm(root @ self._weights))
         unhedged = np.linalg.norm(root * self._weights)
         return volatility if volatility > 1e-12 * unhedged else 0.0  # the rest is rounding
@@ -213,22 +213,23 @@ class CovarianceFit(Simulating):
             )
         return (*self._problems, *notes)
 
-    def _loss(self, multiple: float) -> float:
-        return multiple * self.volatility - float(self._weights @ self._moments.mean)
-
     def value_at_risk(self, level: float = 0.99) -> float:
-        """The next day's VaR, as a positive loss."""
-        return self._loss(StandardNormal().value_at_risk(level))
+        """The next day's VaR, as a positive loss: `-w'mu + z sqrt(w' Sigma w)`."""
+        z = StandardNormal().value_at_risk(level)
+        w, mu = self._weights, self._moments.mean
+        return float(-w @ mu + z * self.volatility)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """The next day's mean loss beyond the VaR."""
-        return self._loss(StandardNormal().expected_shortfall(level))
+        """The mean loss beyond the VaR: `-w'mu + sqrt(w' Sigma w) phi(z) / (1 - level)`."""
+        tail = StandardNormal().expected_shortfall(level)  # phi(z) / (1 - level)
+        w, mu = self._weights, self._moments.mean
+        return float(-w @ mu + tail * self.volatility)
 
-    def _marginal(self, multiple: float) -> pd.Series:
-        if not self.volatility:  # a perfect hedge has no slope, and no volatility to share
-            return -self.mean
+    @property
+    def _slopes(self) -> Array:
+        """Of the volatility in each weight. A perfect hedge has none, and none to share."""
         root = self._moments.root
-        return multiple * (root @ self._weights) @ root / self.volatility - self.mean
+        return (root @ self._weights) @ root / (self.volatility or np.inf)
 
     def contributions(self, level: float = 0.99) -> pd.DataFrame:
         """Euler's allocation of the VaR, a row for each asset.
@@ -236,12 +237,14 @@ class CovarianceFit(Simulating):
         "marginal" is the slope of the VaR in the asset's weight, `-mu + z Sigma w / volatility`.
         "component" is the weight times that. The components sum to the VaR.
         """
-        marginal = self._marginal(StandardNormal().value_at_risk(level))
+        z = StandardNormal().value_at_risk(level)
+        marginal = -self.mean + z * self._slopes  # the slopes are Sigma w / volatility
         return pd.DataFrame({"marginal": marginal, "component": self._weights * marginal})
 
     def es_contributions(self, level: float = 0.975) -> pd.Series:
         """Each holding's mean loss on the portfolio's worst days. They sum to the ES."""
-        marginal = self._marginal(StandardNormal().expected_shortfall(level))
+        tail = StandardNormal().expected_shortfall(level)  # phi(z) / (1 - level)
+        marginal = -self.mean + tail * self._slopes  # the slopes are Sigma w / volatility
         return (self._weights * marginal).rename("contribution to ES")
 
     def summary(self, level: float = 0.99) -> Summary:
@@ -260,17 +263,14 @@ class CovarianceFit(Simulating):
         weights_for(fit.model.weights, self._assets)
         return fit._warned()
 
-    def _table(self, returns: Sample) -> pd.DataFrame:
-        table = as_table(returns, "returns")
-        return table if table.columns.equals(self._assets) else same_assets(table, self._assets)
-
     def apply(self, returns: Sample) -> CovarianceFit:
         """Keep every parameter, and follow other returns. A sample covariance stays as it is."""
-        return replace(self, _moments=self._moments.apply(self._table(returns)))._warned()
+        table = same_assets(as_table(returns, "returns"), self._assets)
+        return replace(self, _moments=self._moments.apply(table))._warned()
 
     def refit(self, returns: Sample) -> CovarianceFit:
         """Estimate afresh on similar returns, starting DCC's margins from these parameters."""
-        table = self._table(returns)
+        table = same_assets(as_table(returns, "returns"), self._assets)
         if self.model.method != "dcc":
             return self.model.fit(table)
         moments = DCCMoments.estimated(table, lambda name, x: self._moments.margins[name].refit(x))

@@ -218,5 +218,7 @@ def same_assets(returns: Sample, fitted: Collection[Any]) -> pd.DataFrame:
     """``returns`` with its columns in the order of the assets that were fitted."""
     table = returns if isinstance(returns, pd.DataFrame) else pd.DataFrame(returns)
     names, columns = list(fitted), table.columns.tolist()
+    if columns == names:
+        return table
     by_column(dict.fromkeys(names), columns, "margins")
-    return table if columns == names else table[names]
+    return table[names]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -83,28 +83,36 @@ class Portfolio:
 
     def fit(self, returns: Sample) -> PortfolioFit:
         """``returns`` holds simple returns, a column for each asset, on the same days."""
-        table = as_assets(returns, FEWEST_DAYS)
+        table = self._checked(as_assets(returns, FEWEST_DAYS))
+        margins = for_each_asset(table, self._fit_margin)  # return = mean + volatility x z
+        u = _uniforms(margins, table)  # F(z), for each asset and day
+        return self._simulated(margins, Joint.of(self.copula, u), table)
+
+    def _checked(self, table: pd.DataFrame) -> pd.DataFrame:
         if isinstance(self.margins, dict):
             by_column(self.margins, table.columns, "margins")
-        models = self.margins if isinstance(self.margins, dict) else {}
-        return self._joined(
-            table, lambda name, x: fitted(as_margin(models.get(name, self.margins)), x)
-        )
-
-    def _joined(self, table: pd.DataFrame, fit: Callable[[Any, pd.Series], Any]) -> PortfolioFit:
-        weights = weights_for(self.weights, table.columns)
+        weights_for(self.weights, table.columns)
         check_draws(self.draws, table.shape[1])
         if table.shape[1] < 2:
             raise ValueError(
                 "A portfolio needs at least two assets. For one, fit its margin alone."
             )
         check_distinct(table)
-        margins = for_each_asset(table, lambda name, x: Margin(fit(name, x), x))
-        fits, u = {name: margin.fit for name, margin in margins.items()}, _uniforms(margins, table)
+        return table
+
+    def _fit_margin(self, name: Any, returns: pd.Series) -> Margin:
+        model = self.margins[name] if isinstance(self.margins, dict) else self.margins
+        return Margin(fitted(as_margin(model), returns), returns)
+
+    def _simulated(
+        self, margins: dict[Any, Margin], joint: Joint, table: pd.DataFrame
+    ) -> PortfolioFit:
+        fits = {name: margin.fit for name, margin in margins.items()}
+        weights = weights_for(self.weights, table.columns)
         # Only the sides count, so that portfolios with the same sides share their draws.
         sizes = np.sign(weights) * [tomorrow(each)[1] for each in fits.values()]
-        shocks = Shocks.aimed(Joint.of(self.copula, u), margins, sizes, self.draws, self.seed)
-        copies = _near_copies(margins, u)
+        shocks = Shocks.aimed(joint, margins, sizes, self.draws, self.seed)
+        copies = _near_copies(margins, joint.u[list(margins)])
         return PortfolioFit(self, fits, shocks, copies, table.to_numpy())._warned()
 
 
@@ -303,4 +311,7 @@ class PortfolioFit(Simulating):
         table = as_table(same_assets(returns, self.margins), "returns")
         if not all(hasattr(fit, "refit") for fit in self.margins.values()):
             return self.model.fit(table)
-        return self.model._joined(table, lambda name, x: self.margins[name].refit(x))
+        table = self.model._checked(table)
+        margins = for_each_asset(table, lambda name, x: Margin(self.margins[name].refit(x), x))
+        joint = Joint.of(self.model.copula, _uniforms(margins, table))
+        return self.model._simulated(margins, joint, table)

@@ -46,6 +46,30 @@ def least_risk(
     >>> least_risk(returns).round(2).to_dict()
     {'XOM': 0.34, 'KO': 0.66, 'AMD': 0.0}
     """
+    table = _checked(returns, measure, level, long_only, below)
+    scale = math.sqrt(table.var().mean())
+    gaps = _gaps(table.mean(), target, long_only, scale)
+    r = table.to_numpy() / scale
+    if measure == "es":
+        x, weights = r, _least_shortfall(r, gaps, long_only, level)
+    elif measure == "variance":
+        x = r - r.mean(axis=0)
+        weights = _least_squares(x, gaps, long_only)  # the least sum of (x @ w) ** 2
+    else:
+        x = r - (r.mean(axis=0) if isinstance(below, str) else below / scale)
+        weights = _least_downside(x, gaps, long_only)  # the least sum of min(x @ w, 0) ** 2
+    if (x @ weights).min() > -1e-7:
+        warn_of_data(
+            "These weights had no risk at all in the sample. It is too short, or one asset is a "
+            "copy or a mix of others. Use more days, or fewer assets.",
+            "no risk",
+        )
+    return pd.Series(weights / weights.sum() + 0.0, table.columns, name="weight")
+
+
+def _checked(
+    returns: Sample, measure: str, level: float, long_only: bool, below: float | str
+) -> pd.DataFrame:
     check_choice("measure", measure, MEASURES)
     check_level(level)
     if not isinstance(long_only, bool | np.bool_):
@@ -56,30 +80,13 @@ def least_risk(
         raise ValueError('below is used only by measure="downside". Add that, or leave below out.')
     table = as_assets(returns)
     check_each_asset(table)
-    (days, assets), means = table.shape, table.mean()
+    days, assets = table.shape
     if days <= assets and not long_only:
         raise ValueError(
             f"{days} days are too few for {assets} assets: with short positions, many portfolios "
             "would show no risk at all. Use more days than assets, or long_only=True."
         )
-    scale = math.sqrt(table.var().mean())
-    gaps = _gaps(means, target, long_only, scale)
-    r = table.to_numpy() / scale
-    if measure == "es":
-        x, weights = r, _least_shortfall(r, gaps, long_only, level)
-    elif measure == "variance":
-        x = r - r.mean(axis=0)
-        weights = _least_squares(x, gaps, long_only)
-    else:
-        x = r - (r.mean(axis=0) if isinstance(below, str) else below / scale)
-        weights = _least_downside(x, gaps, long_only)
-    if (x @ weights).min() > -1e-7:
-        warn_of_data(
-            "These weights had no risk at all in the sample. It is too short, or one asset is a "
-            "copy or a mix of others. Use more days, or fewer assets.",
-            "no risk",
-        )
-    return pd.Series(weights / weights.sum() + 0.0, table.columns, name="weight")
+    return table
 
 
 def _is_number(value: object) -> bool:
