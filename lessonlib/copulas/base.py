@@ -72,6 +72,9 @@ class Copula(ABC):
     where `g(x) = exp(-theta x) - 1`. The Gaussian and the t are those of the bivariate
     distributions.
 
+    Series given as ``u`` and ``v`` pair by label, and lists by position. From 2,000 values on, and
+    in any simulation of a vine, t quantiles come from a spline that is good to about eight digits.
+
     - ``family``: The kind of copula, such as "clayton".
 
     >>> import lessonlib as ll

@@ -29,7 +29,8 @@ def copula(family: str, *, tau: float | None = None, rotation: int = 0, **params
 
     "clayton", "gumbel" and "frank" take ``theta``; "gaussian" takes ``rho``; "t" takes ``rho`` and
     ``nu``; "independence" takes nothing. Clayton and Gumbel can be rotated by 90, 180 or 270
-    degrees. "survival-gumbel" is short for 180, and a negative ``tau`` adds a quarter turn.
+    degrees: 90 mirrors the first uniform, 270 the second, and 180 both. "survival-gumbel" is short
+    for 180, and a negative ``tau`` adds a quarter turn.
 
     >>> copula("clayton", tau=0.5)
     <clayton copula: theta 2, tau 0.500>
@@ -165,6 +166,11 @@ def fit_copula(u: Sample, v: Sample, family: str = "auto") -> PairFit:
 
     "clayton" and "gumbel" keep their own tail, and turn by 90 or 270 degrees only for negative
     dependence. Ask for "survival-clayton" or "survival-gumbel" to have the other tail.
+    Series pair by label, and lists by position.
+
+    Clayton, Gumbel and Frank reach a tau of 0.99, and the Gaussian and t a ``rho`` within 1e-11
+    of 1. A pair that asks for more gives a ``FitWarning``, and ``converged`` is False. The t's
+    ``nu`` lies between 2 and 50, and a ``nu`` of 2 gives a note alone.
 
     >>> fit_copula(*copula("gumbel", theta=2).simulate(5000, rng=0)).copula.name
     'gumbel'

@@ -58,11 +58,17 @@ class Vine:
 
     ``family`` is as in ``fit_copula``, and serves every pair. ``order`` lists the columns: the
     roots in turn for a C-vine, and along the line for a D-vine. Without it, each root is the
-    column with the largest summed |tau|, and the line is one with strong links.
+    column with the largest summed |tau|. The line comes from a local search for strong links, so
+    with many assets a slightly stronger one may exist. A vine takes at most 100 assets.
 
-    With ``structure="r"`` the trees may have any shape, and pyvinecopulib chooses them. A fit with
-    fewer than 25 values (days times assets), or less than one day, for each parameter gives a
-    ``FitWarning``, and ``converged`` is False.
+    With ``structure="r"`` the trees may have any shape, and there is no ``order``. pyvinecopulib
+    chooses them by Dissmann's method, with the same families. Each pair is then fitted here, and
+    the fit works without that package.
+
+    A fit with fewer than 25 values (days times assets), or less than one day, for each parameter
+    gives a ``FitWarning``, and ``converged`` is False. Under "auto" every pair counts as at least
+    one parameter, so ten assets need 113 to 225 days. This rule of thumb finds gross overfitting:
+    a vine that passes it is not thereby precise.
 
     >>> import lessonlib as ll
     >>> u = ll.uniforms(ll.log_returns(ll.load("stocks"))[["XOM", "CVX", "RRC"]].loc["2019"])
@@ -257,7 +263,10 @@ class VineFit:
         return Summary(f"{self._title}, on {self.nobs:,} days", table, (note, *self.notes))
 
     def simulate(self, draws: int, rng: Seed = None) -> pd.DataFrame:
-        """Uniforms with this dependence, in the columns of the data."""
+        """Independent draws of uniforms with this dependence, in the columns of the data.
+
+        There may be at most 10 million draws, and 100 million draws times assets.
+        """
         size = len(self.order), check_draws(draws, len(self.order))
         independent, drawn = np.random.default_rng(rng).random(size), np.empty(size)
         rows = dict(zip(self.columns, drawn, strict=True))

@@ -37,12 +37,14 @@ class Covariance:
 
     ``weights`` is read as in ``Portfolio``. ``method`` forecasts `mu` and `Sigma`:
 
-    - "sample": the sample's own, with divisor n - 1.
+    - "sample": the sample's own, with divisor n - 1. It equals ``Normal()`` on the portfolio.
     - "ewma": `mu = 0` and `Sigma(t) = decay Sigma(t-1) + (1 - decay) r(t-1) r(t-1)'`, from the mean
-      of `r r'`. These two take any number of assets, even more than there are days.
+      of `r r'`. It equals ``EWMA(decay)`` on the portfolio. These two invert no matrix, so they
+      take any number of assets, even more than there are days.
     - "dcc": ``margins`` is fitted to each asset. Their standardised residuals z then drive
       `Q(t) = (1 - a - b) cov(z) + a z(t-1) z(t-1)' + b Q(t-1)`, which starts at `cov(z)`, and is
-      scaled to a correlation matrix. The second step finds `a` and `b` by maximum likelihood.
+      scaled to a correlation matrix. The second step finds `a` and `b` by maximum likelihood, with
+      `a + b <= 0.9999` and no standard errors. This is Engle's model, for 2 to 100 assets.
 
     >>> import lessonlib as ll
     >>> returns = 100 * ll.simple_returns(ll.load("stocks")[["XOM", "KO"]]).loc["2016":"2019"]

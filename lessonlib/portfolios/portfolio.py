@@ -49,11 +49,25 @@ class Portfolio:
     """Simulate each asset's next simple return, and add them up with ``weights``.
 
     ``weights`` is matched by name if it has names (a dictionary, a Series, a table of one row or
-    column), and a list is in the columns' order. ``margins`` is one model for every asset, or a
-    dictionary of them. A ``GPD``, alone or inside ``Filtered``, is fitted to the losses and again
-    to the gains, with a smooth middle between them. The same ``seed`` and returns give the same
-    answer; other returns get other draws, so that the simulation's errors average out over a
-    rolling forecast.
+    column), and a list is in the columns' order.
+
+    ``margins`` is one model for every asset, or a dictionary of them: a volatility model, or else
+    ``Normal``, ``Historical``, ``GPD`` or your own whose fit has ``ppf(u)``, alone or inside
+    ``Filtered``. A ``GPD`` is fitted to the losses and again to the gains, with a smooth middle
+    between them. ``GEV``, ``CornishFisher`` and age weights are refused. With a historical or GPD
+    margin, a hedge between assets whose rank correlation is above 0.998 gives a ``FitWarning``.
+
+    ``copula`` is a ``Vine``; or your own, whose ``fit(uniforms)`` has ``simulate(draws, rng)``; or
+    a given one, which is not fitted, such as ``ll.copula("clayton", tau=0.4)`` for two assets.
+
+    Our copulas draw randomly shifted Sobol points, in independent batches of up to 8,192, with the
+    first coordinate turned towards the holdings' gains and losses. With 4,096 draws the standard
+    deviation of a 99% VaR over seeds is 0.8 to 1.6% for two or three shares, and about 2% for five.
+
+    The draws depend on ``seed`` and on which returns in the sample are positive. So the same seed
+    and returns give the same answer, and the errors of a rolling forecast average out, with none
+    depending on later days. Between refits, up to 4,096 draws are renewed daily, and k times as
+    many about every k² days, which saves time where the error is small.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "CVX"]]).loc["2016":"2019"]
@@ -136,7 +150,9 @@ class PortfolioFit(Simulating):
     """What ``Portfolio.fit`` returns. Its VaR and ES are read from simulated days.
 
     ``simulate`` gives the portfolio's return on each coming day, with its weights restored every
-    evening. The copula joins each day's shocks, and each asset's volatility follows its own.
+    evening. Each day's shocks are independent draws from the copula, which stays fixed, and each
+    asset's mean and volatility follow its own shocks. A sum of these days is neither compounded
+    nor buy-and-hold.
 
     - ``model``: The ``Portfolio`` that was fitted.
     - ``margins``: Each asset's fit, by name.
@@ -254,7 +270,12 @@ class PortfolioFit(Simulating):
         return np.sort(self._losses(self._shocks.z))[::-1]
 
     def risk(self, level: float = 0.99) -> SimulatedRisk:
-        """VaR and ES at ``level``, each with its Monte Carlo standard error."""
+        """VaR and ES at ``level``, each with its Monte Carlo standard error.
+
+        The errors come from the spread between at least 12 batches, so they are themselves good to
+        about a fifth, or less well for the ES of a heavy tail. Below 100,000 draws, extra batches
+        are simulated for this alone.
+        """
         risk = risk_of_draws(self._worst_first, level)
         batches = self._losses(self._shocks.for_errors).reshape(-1, self._shocks.batch_size)
         return SimulatedRisk(
@@ -263,7 +284,7 @@ class PortfolioFit(Simulating):
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss: a quantile of the simulated losses."""
-        return risk_of_draws(self._worst_first, level).var
+        return risk_of_draws(self._worst_first, level).var  # a loss is -w'(mean + volatility x z)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean of the worst 1 - level of the simulated losses."""

@@ -40,6 +40,7 @@ def least_risk(
 
     ``target`` is the mean return that the portfolio must have exactly, per period and in the units
     of the returns. A target under the mean of the least risky portfolio therefore adds risk.
+    With short positions, there must be more days than assets.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "KO", "AMD"]]).loc["2016":"2019"]

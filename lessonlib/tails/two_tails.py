@@ -57,6 +57,10 @@ class TwoTailedGPD:
 class TwoTailedFit(Simulating):
     """A portfolio's margin with a GPD in each tail, and a smooth middle between them.
 
+    Both have the same ``tail`` or ``threshold``. The middle is a normal kernel's distribution
+    function, stretched to meet them, so the density may jump there. A shape of 1 or more on either
+    side gives a ``FitWarning``. Inside ``Filtered``, this is the margin's ``tail_fit``.
+
     - ``losses``, ``gains``: The ``GPDFit`` of that tail.
     - ``by_ranks``: True: its thresholds are sample values, too coarse for a close hedge.
 
