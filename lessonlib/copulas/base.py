@@ -88,13 +88,13 @@ class Copula(ABC):
     @abstractmethod
     def _logpdf(self, u: Array, v: Array) -> Array: ...
 
-    def _untie(self, v: Draws, u: Draws) -> Draws:
+    def _untie(self, v: Draws, given: Draws) -> Draws:
         """The h-function in a vine's simulation, where a family may know a shorter way."""
-        return Draws(u=self.h(v.u, u.u))
+        return Draws(u=self.h(v.u, given.u))
 
-    def _tie(self, w: Draws, u: Draws) -> Draws:
+    def _tie(self, w: Draws, given: Draws) -> Draws:
         """Its inverse."""
-        return Draws(u=self.h_inverse(w.u, u.u))
+        return Draws(u=self.h_inverse(w.u, given.u))
 
     @property
     @abstractmethod
@@ -190,10 +190,10 @@ class Independence(Copula):
     def h_inverse(self, w: Sample, given: Sample) -> Any:
         return probabilities(w, given)[0]
 
-    def _untie(self, v: Draws, u: Draws) -> Draws:
+    def _untie(self, v: Draws, given: Draws) -> Draws:
         return v
 
-    def _tie(self, w: Draws, u: Draws) -> Draws:
+    def _tie(self, w: Draws, given: Draws) -> Draws:
         return w
 
 

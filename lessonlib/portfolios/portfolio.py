@@ -66,8 +66,8 @@ class Portfolio:
 
     The draws depend on ``seed`` and on which returns in the sample are positive. So the same seed
     and returns give the same answer, and the errors of a rolling forecast average out, with none
-    depending on later days. Between refits, up to 4,096 draws are renewed daily, and k times as
-    many about every k² days, which saves time where the error is small.
+    depending on later days. Between refits, up to 4,096 draws are renewed daily, and `k` times as
+    many about every `k²` days, which saves time where the error is small.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "CVX"]]).loc["2016":"2019"]

@@ -12,7 +12,6 @@ from scipy import special
 
 from lessonlib.copulas.tables import inside
 from lessonlib.summary import Summary
-from lessonlib.tails.extreme_fit import ExtremeFit
 from lessonlib.tails.extremes import restore
 from lessonlib.tails.protocol import for_each_asset
 from lessonlib.tails.simulation import Simulating
@@ -72,8 +71,8 @@ class TwoTailedFit(Simulating):
     0.025
     """
 
-    losses: ExtremeFit
-    gains: ExtremeFit
+    losses: Any  # a GPDFit, whose file imports this one
+    gains: Any
     _knots: Array
     _chances: Array
 
@@ -83,7 +82,7 @@ class TwoTailedFit(Simulating):
         return f"<Two tails: {self.losses!r}, and for a short position {self.gains!r}>"
 
     @property
-    def _sides(self) -> dict[str, ExtremeFit]:
+    def _sides(self) -> dict[str, Any]:
         return {"loss": self.losses, "gain": self.gains}
 
     @property
