@@ -2,7 +2,7 @@ title: Market Risk with Python
 author: The lessonlib developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [.venv, _build, assignments, "**/slides.md", my-lessons, "**.ipynb_checkpoints"]
+exclude_patterns: [.venv, _build, assignments, "chapters/**/slides.md", my-lessons, "**.ipynb_checkpoints"]
 
 # `lessonlib book` runs the notebooks itself, and reuses outputs only while nothing has changed.
 execute:

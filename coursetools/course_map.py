@@ -6,7 +6,7 @@ from coursetools.chapters import Chapter
 
 MAP = "course_map.png"
 ROW, BOX, LANE = 0.56, 0.41, 0.15  # inches: from row to row, a box's height, from lane to lane
-LETTER = 0.08  # inches, a little more than a bold letter takes
+LETTER = 0.09  # inches, a little more than a bold letter takes
 
 
 def arrows(chapters: list[Chapter]) -> list[tuple[int, int]]:

@@ -110,6 +110,9 @@ def rewrite(path: Path, earlier: Path) -> None:
     deck.parent.mkdir(exist_ok=True)
     deck.write_text(text, encoding="utf-8", newline="\n")
     earlier.unlink(missing_ok=True)
+    print(
+        f"{len(QUOTATION.findall(written))} quotation(s) now have ids, in {path.name} and its deck."
+    )
 
 
 if __name__ == "__main__":
