@@ -1,12 +1,15 @@
-"""Shift+Tab shows a signature that a student can read."""
+"""Shift+Tab shows a signature that a student can read, and ?? shows the method."""
 
 import inspect
 import re
 
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
 from IPython.core.oinspect import Inspector
 
+import lessonlib as ll
 from coursetools.publishing.docstrings import entries
+from lessonlib.backtesting.backtest import ES_TESTS, VAR_TESTS
 
 EXPANDED = re.compile(r"numpy\.|pandas\.|typing\.|collections\.|lessonlib\.| at 0x")
 WIDEST_LINE, LONGEST = 120, 500  # the longest has twelve arguments, one to a line
@@ -50,3 +53,23 @@ def test_every_signature_is_short(signatures):
     assert [name for name, text in signatures.items() if len(text) > LONGEST] == []
     lines = [line for text in signatures.values() for line in text.splitlines()]
     assert [line for line in lines if len(line) > WIDEST_LINE] == []
+
+
+@pytest.mark.parametrize(
+    ("call", "names"),
+    [
+        ("backtest(returns, 1.4, es=2)", VAR_TESTS + ES_TESTS),
+        *(
+            (f"{model}.fit(returns)", ("value_at_risk", "expected_shortfall"))
+            for model in ("GPD()", "GEV()", "Historical()", "Historical(0.99)", "CornishFisher()")
+        ),
+    ],
+)
+def test_two_question_marks_open_the_method_itself(call, names):
+    """Not a decorator's wrapper, nor the class of a cached answer."""
+    known = {**vars(ll), "returns": ll.load("dem2gbp")}
+    result = eval(call, known)
+    for name in names:
+        found = InteractiveShell._getattr_property(result, name)
+        source = Inspector(theme_name="nocolor").info(found, name, detail_level=1)["source"]
+        assert f"def {name}(" in source and "raise " not in source
