@@ -1,7 +1,9 @@
 """Volatility fits beside arch's: python benchmarks/volatility.py"""
 
-from timing import peak_megabytes, race, seconds  # isort: skip
+from timing import Work, peak_megabytes, race, seconds  # isort: skip
 
+import statistics
+import time
 import warnings
 from functools import partial
 from typing import Any
@@ -19,6 +21,28 @@ CASES: dict[Any, dict[str, Any]] = {
     ll.APARCH(): {"o": 1, "vol": "APARCH"},
 }
 RETURNS = 100 * ll.log_returns(ll.load("sp500"))
+
+
+def cpu_seconds(work: Work) -> float:
+    """Of one run. A quick work is repeated, since Windows counts CPU time in steps of 16 ms."""
+    started, runs = time.process_time(), 0
+    while (taken := time.process_time() - started) < 0.15:
+        work()
+        runs += 1
+    return taken / runs
+
+
+def spread(label: str, ours: Work, peer: Work, rounds: int = 15) -> None:
+    """They take turns, and only CPU time counts, so that waiting for a core does not."""
+    ours()  # to compile it
+    peer()
+    times = [(cpu_seconds(ours), cpu_seconds(peer)) for _ in range(rounds)]
+    ratios = sorted(theirs / mine for mine, theirs in times)
+    print(
+        f"{label:40} {1e3 * statistics.median(mine for mine, _ in times):8.2f} ms, "
+        f"{statistics.median(ratios):.3g} times arch: from {ratios[0]:.3g} to {ratios[-1]:.3g} "
+        f"in {rounds} rounds"
+    )
 
 
 def arch_fit(returns: Any, options: dict[str, Any], start: Any = None) -> Any:
@@ -50,15 +74,19 @@ def plain_search(returns: Any) -> None:
     )
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
+def single_fits() -> None:
     days = RETURNS.tail(5000)
     for model, options in CASES.items():
-        race(f"Fit {model.name}", partial(model.fit, days), partial(arch_fit, days, options), 25)
+        spread(f"Fit {model.name}", partial(model.fit, days), partial(arch_fit, days, options))
     own = ll.CustomVariance(own_rule, {"omega": 0.05, "alpha": 0.1, "beta": 0.85})
     peer = partial(arch_fit, days, {})
-    race("Fit GARCH as a CustomVariance", partial(own.fit, days), peer, 25)
-    race("Fit GARCH by SLSQP alone", partial(plain_search, days), peer, 25)
+    spread("Fit GARCH as a CustomVariance", partial(own.fit, days), peer)
+    spread("Fit GARCH by SLSQP alone", partial(plain_search, days), peer)
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    single_fits()
     days = RETURNS.tail(2000)
     for model, options in CASES.items():
         ours = partial(ll.rolling_risk, days, model)
