@@ -56,6 +56,11 @@ class Backtest:
     - ``level``: The confidence of the VaR, such as 0.99. Below, `p = 1 - level`.
     - ``horizon``: The number of days that each forecast covers.
 
+    With no exception, the waiting-time tests take one wait of a day more than the sample; if at
+    most one was expected, they are not ``defined``. Both ES tests look only for an ES that is too
+    small. No p-value allows for the error in a model's estimated parameters, or for trying many
+    models.
+
     >>> import lessonlib as ll
     >>> risk = ll.rolling_risk(ll.load("dem2gbp"), ll.Normal(), level=0.975)
     >>> result = ll.backtest(risk["return"], risk["var"], es=risk["es"])
@@ -236,7 +241,7 @@ class Backtest:
 
         The result's ``shape`` is below 1 if exceptions cluster, and above 1 if they are too
         regular. The first and last waits are censored. The finite-sample p-value compares only
-        samples with the same number of exceptions.
+        samples with the same number of exceptions. It needs two, and stops the shape at 10.
         """
         return durations.duration(self._hits)
 
@@ -257,7 +262,10 @@ class Backtest:
 
     @property
     def mcneil_frey(self) -> ForecastTest:
-        """Is the mean of `(loss - ES) / ES`, on the exceptions, above zero?"""
+        """Is the mean of `(loss - ES) / ES`, on the exceptions, above zero?
+
+        The divisor is the ES, because a forecast need not come with a volatility.
+        """
         residuals = self._losses / self._given_es() - 1
         return shortfall.one_sided_t_test(residuals[self._hits])
 
@@ -339,7 +347,8 @@ def backtest(
     With ``es``, at the same level, the ES tests can be used too. Forecasts from
     ``rolling_risk`` carry their ``level``, so leave it out; for any others it is 0.99 unless given.
     They carry their ``horizon`` too: a ten-day VaR is judged on its own table's ``return`` column,
-    and daily returns are refused.
+    and daily returns are refused. For sums of your own, set ``returns.attrs["horizon"] = 10``.
+    A ``level`` that differs from the forecasts' own wins, with a warning.
 
     >>> backtest([0.01, -0.03, 0.0, -0.02], 0.02, level=0.75)
     Backtest of a 75% VaR: 1 exceptions in 4 days, 1.0 expected.

@@ -32,7 +32,12 @@ class ForecastTest(HypothesisTest):
 
     @cached_property
     def finite_sample_pvalue(self) -> float:
-        """Exact, or simulated with a fixed seed, for a sample of this very length."""
+        """Exact, or simulated with a fixed seed, for a sample of this very length.
+
+        There are 9,999 samples, falling to 999 for a very long series. The duration test uses up to
+        4,999, and the bootstrap 1,999. A count takes few values, so a 5% test rejects a right model
+        at most 5% of the time, and often less.
+        """
         return min(float(self._finite()), 1.0) if self.defined else math.nan
 
     def __getstate__(self) -> dict[str, object]:

@@ -31,6 +31,10 @@ class CornishFisher:
     A quantile must rise with z. Where q does not, between the 0.01% and 99.99% points, there is a
     ``FitWarning`` and the fit's ``monotone`` is False. The figures are still the formula's.
 
+    Such a fit does not count as failed, or a rolling forecast would keep one from before the crash
+    that raised the kurtosis. It warns once, and counts the forecasts that such fits made. A turn
+    further out gives a warning only near a level that you ask for.
+
     >>> import lessonlib as ll
     >>> fit = CornishFisher().fit(ll.load("dem2gbp"))
     >>> round(fit.value_at_risk(0.99), 2), fit.monotone
@@ -57,6 +61,10 @@ class CornishFisherFit(Simulating):
     - ``sigma``: The standard deviation, with divisor n.
     - ``skewness``: `S`, the third moment over `sigma³`.
     - ``excess_kurtosis``: `K`, the fourth moment over `sigma⁴`, less 3.
+
+    The sample's moments go into the expansion as they are, so simulated days have more than its
+    variance. Their standard deviation is 2% larger for the S&P 500's GJR residuals, and 47% larger
+    for its returns, where the expansion is not monotone.
 
     >>> import lessonlib as ll
     >>> fit = ll.CornishFisher().fit(ll.load("dem2gbp"))

@@ -41,6 +41,7 @@ def bootstrap_risk(
     Days are resampled in runs of ``block``; use a long run when volatility clusters. For a
     volatility model the standardised residuals are resampled instead, and each new fit forecasts
     from the real returns. Under age weights the resampled days keep their order in time.
+    A resample that cannot be fitted is left out, with a warning; over half of them is an error.
 
     >>> import lessonlib as ll
     >>> list(bootstrap_risk(ll.load("dem2gbp"), ll.Historical(), draws=50).columns)

@@ -187,7 +187,7 @@ class GEVFit(ExtremeFit):
         return self.location - self.scale * special.boxcox(-n * np.log(level), -self.shape)
 
     def expected_shortfall(self, level: float = 0.975) -> float:
-        """The mean of the daily VaRs at all higher levels."""
+        """The mean of the daily VaRs at all higher levels; infinite for a shape of 1 or more."""
         var = self.value_at_risk(level)
         if self._has_no_mean():
             return math.inf

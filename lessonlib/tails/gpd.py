@@ -31,7 +31,8 @@ class GPD:
 
     The threshold u leaves the worst ``tail`` share of the days beyond it. Or give u itself as
     ``threshold``: a positive loss in the units of the returns, or inside ``Filtered`` in units of
-    the standardised residuals. A loss equal to u is not beyond it.
+    the standardised residuals. A loss equal to u is not beyond it. With over a third of the
+    days beyond it there is a ``DataWarning``, since the units are likely wrong.
 
     >>> import lessonlib as ll
     >>> GPD(tail=0.05).fit(ll.log_returns(ll.load("sp500"))).peaks.size
@@ -105,6 +106,9 @@ def _maximum_likelihood(peaks: pd.Series, threshold: float, returns: Array) -> G
 @dataclass(frozen=True, eq=False, repr=False)
 class GPDFit(ExtremeFit):
     """What ``GPD.fit`` returns. Losses are positive, and a positive ``shape`` is a heavy tail.
+
+    A level outside the fitted tail is refused. A shape of 1 or more gives an infinite ES and a
+    ``FitWarning``.
 
     >>> import lessonlib as ll
     >>> fit = ll.GPD(tail=0.1).fit(ll.load("dem2gbp"))

@@ -25,6 +25,7 @@ class Historical:
 
     A ``decay`` below 1 gives age weights: the return of age `k`, where the last has age 1, has
     probability `(1 - decay) decay ** (k - 1) / (1 - decay ** n)`. The definitions stay the same.
+    A rolling forecast renews the weights every day, but inside ``Filtered`` only at a refit.
 
     >>> fit = Historical().fit([-0.04, -0.02, -0.01, 0, 0, 0.01, 0.01, 0.02, 0.02, 0.03])
     >>> fit.value_at_risk(0.8), round(fit.expected_shortfall(0.8), 4)

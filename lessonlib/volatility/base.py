@@ -77,6 +77,10 @@ class VolatilityModel(Additions, ABC):
 
     `r(t) = mean(t) + e(t)`, where `e(t) = sigma(t) z(t)` and `z` has mean 0 and variance 1.
 
+    The whole mean is `mu + risk_premium × sigma + b x + u`, and the ARMA terms act on `u`. A
+    variance regressor is added to whatever the equation is written in: the variance, the
+    volatility, its power or its logarithm.
+
     >>> import lessonlib as ll
     >>> returns = ll.load("dem2gbp")
     >>> params = {"mu": 0.0, "omega": 0.01, "alpha1": 0.15, "beta1": 0.8}
@@ -150,7 +154,27 @@ class VolatilityModel(Additions, ABC):
         return f"{equations}, {'raw ' * raw}{self.errors} errors{suffix}"
 
     def fit(self, returns: Sample) -> VolatilityFit:
-        """Estimate all the parameters together, by maximum likelihood."""
+        """Estimate all the parameters together, by maximum likelihood.
+
+        In a model with regressors:
+
+        - A return gets the regressors' row that is dated as the return ``regressor_lag`` places
+          before it. Rows for other days are not used. The first returns take the rows before the
+          sample or, if there are none, the sample's first row. No day is dropped.
+        - A return's date with no row, or with NaN, is a ``ValueError``. In a rolling forecast, a
+          gap after the first window flags each window that holds it in ``fit_failed``. Without
+          dates, both sides are matched by their labels.
+        - With a lag of 1 or more, no row after the last return is read. Further ahead than the lag,
+          each regressor follows its own AR(1) forecast, with a ``DataWarning``: its surprises are
+          left out, so the risk may be too small.
+        - With lag 0, the rows after the last return are the coming days. A fit needs none, but a
+          forecast needs one for each day. Weekdays with no return in the sample are skipped, and
+          other extra rows give a ``DataWarning``.
+        - A variance coefficient may be negative. omega plus the regressors' terms at their means
+          must be positive, so omega itself may be negative. (``CustomVariance`` keeps your bounds.)
+          A day whose variance is not positive, in the sample or in a simulation, is a
+          ``ValueError``; EGARCH has none.
+        """
         return VolatilityFit(self, *estimation.estimate(self._layers, returns))
 
     def fix(self, returns: Sample, params: Params) -> VolatilityFit:
@@ -175,6 +199,8 @@ class VolatilityModel(Additions, ABC):
         0.01 for nu. Those were stated for percent returns, so they are applied to returns scaled
         to variance 1, and units do not matter. ``priors`` replaces any of them, by name, with a
         log-density function or a frozen SciPy distribution, in the units of your returns.
+
+        All parameters move together. The priors are those of Kusumawati et al.
         """
         plan = Plan(draws, burn, chains, thin)
         return plan.sample(self.fit(returns), rng, priors or {})

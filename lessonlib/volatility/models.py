@@ -74,6 +74,7 @@ class GARCH(GARCHFamily):
     Each column, times its parameter "mean:COLUMN" or "variance:COLUMN", is added to that equation.
     With ``regressor_lag=1`` a row enters the next day's return, so nothing looks ahead. Lag 0 is
     for what is known in advance, such as the weekday, and needs a row for each day forecast.
+    The docstring of ``fit`` says how rows are matched.
 
     >>> import lessonlib as ll
     >>> GARCH().fit(ll.load("dem2gbp")).params.round(4).to_dict()
@@ -193,6 +194,10 @@ class EGARCH(GARCHFamily):
     `alpha` is the effect of a shock's size and `gamma` of its sign, so a negative `gamma` makes
     a fall count for more. `E|z|` is that of the model's own errors. The arguments are those of
     ``GARCH``.
+
+    Under t errors the expected variance two days ahead is infinite in theory. So forecasts and the
+    long-run variance count a shock beyond 10 standard deviations as 10. A fit's simulations keep
+    its limits on the variance instead, so that one path cannot decide an ES.
 
     >>> import lessonlib as ll
     >>> print(EGARCH().fit(ll.log_returns(ll.load("sp500"))).params["gamma1"].round(2))

@@ -86,7 +86,10 @@ class Posterior:
 
     @property
     def r_hat(self) -> pd.Series:
-        """The spread of all draws over that within half a chain; near 1 when the chains agree."""
+        """The spread of all draws over that within half a chain; near 1 when the chains agree.
+
+        Like ``effective_sample_size``, it is computed on the ranks of split chains.
+        """
         return self._each_parameter(r_hat)
 
     @property

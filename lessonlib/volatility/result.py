@@ -71,7 +71,11 @@ class VolatilityFit:
 
     @property
     def converged(self) -> bool:
-        """False when the fit is not to be trusted; ``notes`` says why."""
+        """False when the fit is not to be trusted; ``notes`` says why.
+
+        With ``in_mean``, a peak on a corner or cusp counts as reached when no step of a tenth of a
+        standard error gains.
+        """
         return not self._problems
 
     @property
@@ -154,7 +158,10 @@ class VolatilityFit:
 
     @property
     def half_life(self) -> float:
-        """`ln(1/2) / ln(persistence)`, in days; infinite when the persistence is 1."""
+        """`ln(1/2) / ln(persistence)`, in days; infinite when the persistence is 1.
+
+        With several lags it uses their summed persistence, and is approximate.
+        """
         if not self._reverts:
             return math.inf
         return math.log(0.5) / math.log(abs(self.persistence)) if self.persistence else 0.0
@@ -192,6 +199,11 @@ class VolatilityFit:
         The robust ones stay valid for a normal likelihood when the true errors are not normal, if
         those have a finite fourth moment. They do not repair any other wrong likelihood. When an
         estimate is on a boundary the Series' name says so, for the usual intervals then fail.
+
+        With APARCH's delta or the GED's ``nu`` below 1, the likelihood has a cusp at each return,
+        and many small peaks. The errors of the mean's parameters then come from the outer product
+        of its scores, with the volatility held still. Those of the variance's parameters take any
+        risk premium as given.
         """
         check_choice("kind", kind, uncertainty.KINDS)
         if not self._estimated:
@@ -267,7 +279,8 @@ class VolatilityFit:
     def news_impact(self, shocks: ArrayLike | None = None) -> pd.Series:
         """Tomorrow's volatility after each of today's residuals, from the sample's volatility.
 
-        By default the residuals run over five standard deviations each way.
+        By default the residuals run over five standard deviations each way. Any regressors are
+        at their means.
         """
         point = self._point
         usual = math.sqrt(point.path.mean_square)
@@ -277,7 +290,12 @@ class VolatilityFit:
         return pd.Series(curve, pd.Index(grid, name="residual"), name="next volatility")
 
     def to_workbook(self, path: str | Path) -> Path:
-        """Write a new .xlsx file that recomputes this likelihood, laid out for Excel's Solver."""
+        """Write a new .xlsx file that recomputes this likelihood, laid out for Excel's Solver.
+
+        It covers GARCH, GJR and EGARCH(1,1) with no ARMA terms, risk premium or regressors, under
+        normal, t, skew-normal and alpha-skew-normal errors. The tests recalculate it in
+        LibreOffice. Excel's own Solver has not been run on it.
+        """
         from lessonlib.volatility.workbook import write_workbook
 
         return write_workbook(self.model, self._point, self.returns, Path(path))
