@@ -69,7 +69,7 @@ class ExtremeFit(Simulating, ABC):
         return pd.Series({name: getattr(self, name) for name in self._names}, name="estimate")
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """Why the fit is not to be trusted, if it is not."""
         flat = "The likelihood has no proper peak: there may be too few extremes, or many ties."
         return () if self.converged else (Note(flat, "no peak"),)
