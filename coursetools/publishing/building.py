@@ -21,6 +21,7 @@ def run_builder(what: str, module: str, source: Path, *arguments: str | Path) ->
     result = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     if result.returncode:
         problems = result.stderr.split("Traceback")[0].strip() or result.stderr
+        problems = re.sub(r"\x1b\[[\d;]*m", "", problems)  # colours, which a log shows as codes
         problems = re.sub(
             r"\.ipynb:(\d{5,}):", _name_cell, problems.replace(f"{source}{os.sep}", "")
         )
