@@ -80,7 +80,6 @@ def _read(options: argparse.Namespace) -> tuple[pd.DataFrame, list[Note], bool]:
 def as_options(message: str) -> str:
     """The library names its arguments; on the command line they are options."""
     message = re.sub(r"""\bunits=['"](\w+)['"]""", r"--returns \1", message)
-    message = re.sub(r"^(drop|split)s?\b", r"--\1", message)
     message = re.sub(r"\b(column|sheet)='([^'\"]*)'", r'\1="\2"', message)  # Windows has no '
     arguments = r"\b(date_order|decimal|column|sheet|level)="
     return re.sub(arguments, lambda match: f"--{match[1].replace('_', '-')} ", message)
@@ -119,4 +118,7 @@ def _cleaned(prices: pd.DataFrame, options: argparse.Namespace) -> pd.DataFrame:
         where = splits.setdefault(parts[1], {}) if parts[1] else splits
         where[day(parts[2])] = float(parts[3]) / float(parts[4] or 1)
     drop = [day(text) for text in options.drop]
-    return repaired(prices, splits, drop, options.drop_stale)  # what is left is among the findings
+    try:
+        return repaired(prices, splits, drop, options.drop_stale)  # what is left is in the findings
+    except ValueError as error:
+        raise ValueError(re.sub(r"^(drop|split)s? ", r"--\1 ", str(error))) from None

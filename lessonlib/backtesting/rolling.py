@@ -252,5 +252,5 @@ def _report(risk: pd.DataFrame, stretches: list[_Stretch]) -> None:
             cause=cause,
         )
     if doubts := [doubt for stretch in stretches for doubt in stretch.doubts]:
-        text = f"In some windows: {doubts[0]} (This was in {len(doubts):,} of {len(risk):,}.)"
-        warn(FitWarning, reworded(doubts[0], text, windows=len(doubts), of=len(risk)))
+        said = f"In some windows: {doubts[0]} (This was in {len(doubts):,} of {len(risk):,}.)"
+        warn(FitWarning, reworded(doubts[0], said, windows=len(doubts), of=len(risk)))

@@ -99,7 +99,7 @@ def warn_of_fit(text: str, topic: str, /, **figures: Any) -> None:
     warn(FitWarning, Note(text, topic, **figures))
 
 
-def distrust(*problems: Note) -> None:
+def distrust(*problems: str) -> None:
     """One warning for a fit's problems, if it has any, on the topic of the first."""
     if problems:
         text = f"Do not trust this fit. {' '.join(problems)}"

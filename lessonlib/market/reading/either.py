@@ -25,14 +25,15 @@ def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[Note
         raise ValueError("Some of the files hold prices and some returns. Give only one kind.")
     from_returns = kinds.pop()
     table, record = read_sources(sources_of(path, returns=from_returns, **options))
-    notes = [*record.notes, *map(str, record.doubts)]
+    attrs = record.attrs()
     if from_returns:
         logs = [name for name in table if LOG_RETURNS.search(str(name))]
         table[logs] = np.expm1(table[logs])
         but = f", except {', '.join(logs)}, taken as log returns" if logs else ""
-        notes.append(f"The file holds returns, not prices. They were taken as simple returns{but}.")
+        said = f"The file holds returns, not prices. They were taken as simple returns{but}."
+        attrs["notes"].append(said)
         table = _compounded(table)
-    table.attrs = {"notes": notes, "days without volume": record.idle}
+    table.attrs = attrs
     return table, record.doubts, from_returns
 
 

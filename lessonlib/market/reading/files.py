@@ -108,8 +108,7 @@ def _announced(table: pd.DataFrame, whole: Record) -> Any:
     for doubt in whole.doubts:
         warn(DataWarning, doubt)
     result = table.iloc[:, 0] if table.shape[1] == 1 else table
-    notes = [*whole.notes, *map(str, whole.doubts)]  # plain, so that a saved table opens anywhere
-    result.attrs = {"notes": notes, "days without volume": whole.idle}
+    result.attrs = whole.attrs()
     return result
 
 

@@ -33,6 +33,10 @@ class Record:
     def doubt(self, text: str, topic: str, /, **figures: Any) -> None:
         self.doubts.append(Note(text, topic, **figures))
 
+    def attrs(self) -> dict[str, Any]:
+        """For the table. Its notes are plain text, so that a saved table opens anywhere."""
+        return {"notes": [*self.notes, *map(str, self.doubts)], "days without volume": self.idle}
+
     def skipped(self, lines: Any, why: str) -> None:
         if len(lines):
             listed = ", ".join(map(str, lines[:8])) + " and more" * (len(lines) > 8)
