@@ -100,7 +100,7 @@ def test_a_gaussian_vine_is_the_normal_copula_of_its_partial_correlations():
     loglik -= stats.norm.logpdf(scores).sum()
     assert (fit.loglik, fit.aic) == pytest.approx((loglik, 6 - 2 * loglik))
     assert fit.pairs[["loglik", "AIC"]].sum().tolist() == pytest.approx([loglik, 6 - 2 * loglik])
-    drawn = np.corrcoef(stats.norm.ppf(fit.simulate(20_000, 0)).T)
+    drawn = np.cov(stats.norm.ppf(fit.simulate(50_000, 0)).T)
     assert drawn == pytest.approx(matrix, abs=0.025)
     summary = fit.summary()
     expected = {"tree": [1, 1, 2], "family": "gaussian", "parameter": rhos}
@@ -117,3 +117,9 @@ def test_a_vine_on_too_few_days_says_so_everywhere():
         fit = ll.Vine(family="frank").fit(ll.uniforms(U.iloc[:24]))  # 3 x 25 values need 25 days
     assert not fit.converged and [note.topic for note in fit.notes] == ["too many parameters"]
     assert fit.summary().notes[1:] == fit.notes
+
+
+def test_draws_fall_in_a_corner_as_often_as_the_formula_says():
+    (u, v), (a, b) = ll.copula("clayton", theta=2).simulate(40_000, 0), GRID
+    shares = ((u[:, None] <= a) & (v[:, None] <= b)).mean(axis=0)
+    assert shares == pytest.approx((a**-2 + b**-2 - 1) ** -0.5, abs=0.008)

@@ -28,6 +28,9 @@ def test_a_portfolio_shows_its_parts_and_its_summary():
     assert (fit.risk(0.95).var, fit.risk(0.95).es) == pytest.approx(
         (losses[1000], losses[:1000].mean())
     )
+    assert fit.value_at_risk(0.95) == pytest.approx(losses[1000])
+    days = fit.simulate(2, 0, paths=10_000).to_numpy()
+    assert days.std() == pytest.approx((RETURNS @ W).std(), rel=0.02)
     worst = fit.scenarios[-fit.scenarios @ W >= losses[999] - 1e-12]
     expected = pd.DataFrame({"weight": W, "contribution to ES": -W * worst.mean()})
     pd.testing.assert_frame_equal(summary.table, expected)
@@ -75,6 +78,7 @@ def test_a_covariance_shows_its_parts_and_its_summary(method, params):
             sigma = 0.97 * sigma + 0.03 * np.outer(day, day)
     volatility, z = np.sqrt(W @ sigma @ W), stats.norm.ppf(0.95)
     assert fit.volatility == pytest.approx(volatility)
+    assert fit.simulate(1, 0, paths=20_000).loc[1].std() == pytest.approx(volatility, rel=0.02)
     assert fit.mean.to_dict() == pytest.approx(mean.to_dict())
     marginal, summary = z * sigma @ W / volatility - mean, fit.summary(0.95)
     expected = pd.DataFrame({"weight": W, "marginal VaR": marginal, "component VaR": W * marginal})
@@ -100,7 +104,8 @@ def test_a_margin_with_two_tails_has_the_gpd_of_each_side():
         for name in ("threshold", "shape", "scale")
     }
     assert fit.params.to_dict() == expected == fit.summary().table["estimate"].to_dict()
-    assert fit.converged and fit.notes == ()
+    assert fit.losses.peaks.equals(losses.peaks) and fit.gains.peaks.equals(gains.peaks)
+    assert fit.converged and fit.notes == () and fit.by_ranks
     assert fit.value_at_risk(0.99) == pytest.approx(losses.value_at_risk(0.99))
     assert fit.value_at_risk(0.99) == pytest.approx(-fit.ppf(0.01))
     worst = -fit.ppf((np.arange(100_000) + 0.5) / 100_000 * 0.025)
