@@ -96,4 +96,6 @@ class Margin:
         if self._smooth:
             return self._quantiles.at_scores(draws.scores)
         mean, volatility = (0.0, 1.0) if is_staged(self.fit) else tomorrow(self.fit)
+        if hasattr(self._shape, "__at_scores__"):
+            return (self._shape.__at_scores__(draws.scores) - mean) / volatility
         return (for_each_value(self._shape, "ppf", draws.u) - mean) / volatility

@@ -83,4 +83,7 @@ class NormalFit(Simulating):
 
     def ppf(self, probabilities: Sample) -> Array:
         """The quantile: the return that has this probability below it."""
-        return self.mu + self.sigma * special.ndtri(np.asarray(probabilities, float))
+        return self.__at_scores__(special.ndtri(np.asarray(probabilities, float)))
+
+    def __at_scores__(self, scores: Array) -> Array:
+        return self.mu + self.sigma * scores
