@@ -49,7 +49,7 @@ def picture(chapters: list[Chapter]) -> bytes:
     lane = lanes([(top, bottom) for top, bottom in steps if bottom > top + 1])
     box = LETTER * max([30, *(len(text) for x in shown for text in (x.title, x.skill))])
     width, height = box + LANE * (max(lane.values(), default=0) + 2), ROW * max(len(shown), 1)
-    figure = Figure((width, height), dpi=170, facecolor="white", layout="none")
+    figure = Figure((width, height), dpi=170, facecolor="white")
     ax = figure.add_axes(
         (0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - ROW / 2, -ROW / 2)
     )

@@ -15,7 +15,6 @@ from lessonlib.validation.doubts import STALE_DAYS
 
 MOST_SHOWN = 8  # of one kind
 MOST_STALE = 0.05  # the share of an asset's days that may lie in stale runs
-LONGEST_HOLIDAY = 14  # calendar days; some exchanges close this long for a festival
 UNFIT, DOUBTFUL, MINOR = "makes the data unfit", "look into it", "minor"
 REAL = "If the move was real, confirm it with `--real {day}`."
 # Each kind's gravity, the harm that it does, and its repair on the command line.
@@ -86,8 +85,6 @@ def _group(kind: str, rows: pd.DataFrame, prices: pd.DataFrame) -> Group:
     rows = rows.loc[sizes.sort_values(ascending=False, kind="stable").index]
     if kind == "stale run":
         gravity = _how_stale(rows, prices)
-    elif kind == "gap" and rows["days"].max() <= LONGEST_HOLIDAY:
-        gravity = MINOR
     elif kind == "large jump" and any(
         _is_break(prices[r.asset], r.date) for r in rows.itertuples()
     ):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from coursetools.report.fitness import LONGEST_HOLIDAY
+from lessonlib.market.closures import LONGEST_FESTIVAL
 from lessonlib.validation import name_row
 
 DAYS = 10
@@ -55,4 +55,4 @@ def _covers(dates: pd.DatetimeIndex, first: str, last: str) -> bool:
     if start < 0 or end == len(dates):
         return False
     steps = np.diff(dates[start : end + 1]) / np.timedelta64(1, "D")
-    return bool(steps.max() <= LONGEST_HOLIDAY and steps.mean() < 2)
+    return bool(steps.max() <= LONGEST_FESTIVAL.days and steps.mean() < 2)

@@ -89,12 +89,18 @@ class Exercise:
             return f"Not yet. Your function raised {type(error).__name__}: {error}"
         if all(_blank(output) for output in outputs):
             return UNANSWERED
+        fault = self.fault_in(outputs)
+        return f"Not yet. {fault}" if fault else RIGHT
+
+    def fault_in(self, outputs: list[Any]) -> str:
+        """What is wrong with these values, one for each case. Nothing, if they are right."""
+        if all(_blank(output) for output in outputs):
+            return UNANSWERED
         try:
             given = _as_arrays(outputs)
         except (TypeError, ValueError):
-            return f"Not yet. Numbers are expected, but this is a {type(outputs[0]).__name__}."
-        fault = self.fault(given, self.known_answers())
-        return f"Not yet. {fault}" if fault else RIGHT
+            return f"Numbers are expected, but this is a {type(outputs[0]).__name__}."
+        return self.fault(given, self.known_answers())
 
     def fault(self, given: Outputs, answers: Iterable[tuple[str, Outputs]]) -> str:
         """book/_static/answers.js does the same for a typed answer, and a test compares them."""

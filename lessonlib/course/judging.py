@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from lessonlib.course.checks import MORE_DIGITS, NO_IDEA, Exercise
+from lessonlib.course.checks import MORE_DIGITS, NO_IDEA, RIGHT, Exercise
 
-RIGHT = "Right."
 BLANK = "Not answered."
 NO_RETURN = "Your function returns nothing. It must return its answer, not print it."
 WRONG_DATES = "The values are right, but not their dates. Date each by the day that it is for."
@@ -74,14 +73,12 @@ def judge(answer: Any, exercise: Exercise) -> Verdict:
 
 
 def _by_value(outputs: list[Any], exercise: Exercise) -> Verdict:
-    replay = iter(outputs)
-    message = exercise.verdict((lambda *_: next(replay)) if exercise.cases else outputs[0])
-    message = message.removeprefix("Not yet. ")
+    message = exercise.fault_in(outputs)
     try:
         given = [np.squeeze(np.asarray(output, float)) for output in outputs]
     except (TypeError, ValueError):
         return Verdict(0, message, True)
-    if message == RIGHT:
+    if not message:
         return Verdict(1, RIGHT)
     known = list(exercise.known_answers())
     for decimals in range(6, 1, -1):

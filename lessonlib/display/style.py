@@ -13,6 +13,23 @@ BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 COLOURS = [BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000"]
 GREY = "#9A9A9A"
 
+# The Chinese, Japanese, Korean and Thai fonts of Windows, macOS and Linux. The last is
+# matplotlib's own, which draws a box for any other letter, and does not warn of each.
+OTHER_SCRIPTS = (
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Leelawadee UI"),
+    *("Arial Unicode MS", "Hiragino Sans GB", "Apple SD Gothic Neo", "Thonburi"),
+    *("Noto Sans CJK JP", "WenQuanYi Zen Hei", "Noto Sans Thai", "Last Resort High-Efficiency"),
+)
+
+
+def fonts() -> list[str]:
+    """The present fonts, then any that this computer has for a name in another script."""
+    from matplotlib.font_manager import get_font_names
+
+    installed = set(get_font_names())
+    others = [name for name in OTHER_SCRIPTS if name in installed]
+    return list(dict.fromkeys([*mpl.rcParams["font.family"], *others]))
+
 
 def use_style() -> None:
     """Give figures the course's size and colours, and show tables to four digits.
@@ -28,6 +45,7 @@ def use_style() -> None:
             "figure.figsize": (7.6, 3.5),
             "figure.dpi": 100,
             "figure.constrained_layout.use": True,
+            "font.family": fonts(),
             "font.size": 10,
             "axes.prop_cycle": cycler(color=COLOURS),
             "axes.spines.top": False,

@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from lessonlib.copulas.vine import Edge, VineFit, tree_edges
-from lessonlib.display.style import BLUE, VERMILION
+from lessonlib.display.style import BLUE, VERMILION, fonts
 from lessonlib.validation import check_count
 
 Node: TypeAlias = frozenset[Any]
@@ -101,4 +101,5 @@ def _draw_tree(ax: Axes, edges: list[Edge], places: Places, vine: VineFit) -> No
         ax.text(x, y, label, **style, bbox={"fc": "w", "lw": 0, "pad": 1})
     for node, (x, y) in places.items():
         text = ("\n" if small else ", ").join(str(name) for name in vine.order if name in node)
-        ax.text(x, y, text, **style, bbox={"boxstyle": "round", "fc": "#F2F2F2", "ec": "#555555"})
+        box = {"boxstyle": "round", "fc": "#F2F2F2", "ec": "#555555"}
+        ax.text(x, y, text, **style, bbox=box, family=fonts())

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from lessonlib.market.closures import is_festival
 from lessonlib.validation import Sample, name_row, thin_trading
 from lessonlib.validation.breaks import judge_jump
 from lessonlib.validation.dates import spell
@@ -137,7 +138,11 @@ def _frozen_days(table: pd.DataFrame) -> pd.Index:
     still = table.diff() == 0
     frozen = still.all(axis=1)
     by_chance = len(table) * still[~frozen].mean().prod()
-    return table.index[frozen & (table.shape[1] > 1) & (by_chance < 0.5)]
+    if table.shape[1] < 2 or by_chance >= 0.5 or not frozen.any():
+        return table.index[:0]
+    # A buying and a selling rate are one asset, which may stand still on any day.
+    is_one_asset = (table.diff().corr() > 0.99).all(axis=None)
+    return table.index[frozen & (not is_one_asset)]
 
 
 def _holidays(prices: pd.Series, idle: set[str]) -> Iterator[Finding]:
@@ -145,7 +150,7 @@ def _holidays(prices: pd.Series, idle: set[str]) -> Iterator[Finding]:
     weekend = days.day_of_week >= 5
     daily = days.to_series().diff().median() <= pd.Timedelta(days=1)
     trades_at_weekends = weekend.mean() > 0.1 and still[weekend].mean() < 0.5
-    unsold = days.strftime("%Y-%m-%d").isin(idle)
+    unsold = days.strftime("%Y-%m-%d").isin(idle) & ~(prices.diff().abs() > 0).to_numpy()
     reasons = {
         "no volume": unsold,
         "a weekend": weekend & daily & (not trades_at_weekends),
@@ -159,7 +164,9 @@ def _holidays(prices: pd.Series, idle: set[str]) -> Iterator[Finding]:
 def _gaps(days: pd.DatetimeIndex) -> Iterator[Finding]:
     steps = days[1:] - days[:-1]
     for at in np.flatnonzero(steps > max(LONGEST_CLOSURE, 2.5 * steps.median())):
-        yield Finding("gap", days[at], steps[at].days, f"no price until {name_row(days[at + 1])}")
+        if not is_festival(days[at], days[at + 1]):
+            until = name_row(days[at + 1])
+            yield Finding("gap", days[at], steps[at].days, f"no price until {until}")
 
 
 def _as_typed(day: Any) -> str:

@@ -44,9 +44,8 @@ def judge_jump(returns: Array, day: int, may_be_simple: bool = False) -> Jump:
     # Real falls of a third are not rare, so 3 for 2 must fit closely, and needs calm around it.
     a_third = ratio == 1.5 and move < 0 and miss < 0.04
     is_inside = NEIGHBOURS <= day < len(returns) - NEIGHBOURS
-    needed = (
-        12 if huge else 22 if miss < 0.03 and ratio >= 2 else 25 if a_third and is_inside else 50
-    )
+    is_calm = a_third and is_inside and abs(returns[day + 1]) < 6 * usual  # a crash has an echo
+    needed = 12 if huge else 22 if miss < 0.03 and ratio >= 2 else 25 if is_calm else 50
     times = abs(move) / usual
     is_break = np.count_nonzero(near) >= 10 and times >= (needed if usual < LARGEST_USUAL else 50)
     fits = miss <= 0.08 if is_break else (miss < 0.06 and not ratio % 1) or (a_third and times > 16)

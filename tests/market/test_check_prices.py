@@ -58,12 +58,6 @@ def test_gaps_zeros_weekends_and_longer_ticks(index):
     ]
 
 
-def test_a_day_without_volume_is_a_holiday_row(index, tmp_path):
-    table = pd.DataFrame({"Close": index, "Volume": 100 * (index.index != "2019-04-17")})
-    table.to_csv(tmp_path / "x.csv")
-    assert found(ll.read_prices(tmp_path / "x.csv")) == [("holiday row", "2019-04-17", 1)]
-
-
 def test_markets_that_never_close_and_weekly_prices_are_clean(index):
     assert found(index.set_axis(pd.date_range("2019-01-01", periods=len(index)))) == []
     assert found(index.resample("W").last()) == []

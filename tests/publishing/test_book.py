@@ -6,6 +6,7 @@ import sys
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from unicodedata import normalize
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -305,6 +306,6 @@ def test_the_pdfs_contents_point_at_numbered_pages_with_rendered_maths(site):
     for entry in book.outline:
         number = book.get_destination_page_number(entry) + 1
         text = " ".join(book.pages[number - 1].extract_text(extraction_mode="layout").split())
-        assert text.replace(" ", "").startswith(entry.title[:6].replace(" ", ""))
-        assert text.endswith(str(number)) and f" {number}" in contents
+        head, title = normalize("NFKC", text).replace(" ", ""), entry.title.replace(" ", "")
+        assert head.startswith(f"{title}{number}{title[:6]}") and f" {number}" in contents
         assert "\\(" not in text and "\\frac" not in text
