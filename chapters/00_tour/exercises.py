@@ -34,7 +34,7 @@ EXERCISES = {
         lambda: 2500 * _fit().value_at_risk(0.95),
         {
             "That is the 99% VaR; the question asks for 95%.": lambda: (
-                2500 * _fit().value_at_risk()
+                2500 * _fit().value_at_risk(0.99)
             ),
             "That is in percent. Turn it into dollars.": lambda: _fit().value_at_risk(0.95),
             "That is for the whole million.": lambda: 10_000 * _fit().value_at_risk(0.95),
