@@ -1,7 +1,8 @@
 """Covariance and least_risk: python benchmarks/portfolios.py
 
 DCC races arch's margins followed by a plain NumPy loop under SciPy's optimiser. least_risk races
-PyPortfolioOpt, if that is installed.
+PyPortfolioOpt, if that is installed. Least ES is also timed on ten times the days, and beside one
+linear programme on all of them.
 """
 
 from timing import race, seconds  # isort: skip
@@ -15,6 +16,7 @@ from arch import arch_model
 from scipy import optimize
 
 import lessonlib as ll
+from lessonlib.portfolios.weights import _shortfall_dual
 
 
 def plain_dcc(returns: pd.DataFrame) -> np.ndarray:
@@ -45,7 +47,26 @@ def peer_weights(returns: pd.DataFrame, measure: str) -> pd.Series:
     return pd.Series(pypfopt.EfficientCVaR(returns.mean(), returns).min_cvar())
 
 
+def growth_of_least_es(days: int, assets: int, long_only: bool) -> None:
+    rng = np.random.default_rng(0)
+    r = rng.standard_t(5, (10 * days, assets)) + rng.standard_t(5, (10 * days, 1))
+    r *= np.linspace(0.7, 1.4, assets)
+    short, long, whole = seconds(
+        *(partial(ll.least_risk, x, "es", 0.95, None, long_only) for x in (r[:days], r)),
+        lambda: _shortfall_dual(r, r[:0], 0.05 * len(r), np.zeros(assets), long_only),
+        repeats=3,
+    )
+    print(
+        f"Least ES, {assets} assets, {days:,} days, long_only={long_only}: ten times the days take "
+        f"{long / short:.1f} times as long; {whole / long:.1f} times one programme"
+    )
+
+
 if __name__ == "__main__":
+    for size in ((2500, 20), (5000, 5)):
+        for long_only in (True, False):
+            growth_of_least_es(*size, long_only)
+
     shares = 100 * ll.simple_returns(ll.load("stocks")).tail(2500)
     ten, model = shares.iloc[:, :10], ll.Covariance([0.1] * 10, "dcc")
     print("a and b:", model.fit(ten).params.to_numpy().round(4), plain_dcc(ten).round(4))

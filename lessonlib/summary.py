@@ -19,6 +19,11 @@ def format_pvalue(pvalue: float) -> str:
     return "< 0.0001" if pvalue < 1e-4 else f"{pvalue:.3g}"
 
 
+def at_level(level: float, horizon: int = 1) -> str:
+    """The label of a VaR or an ES, such as "at 97.5%" or "at 99% over 10 days"."""
+    return f"at {100 * level:.10g}%" + f" over {horizon} days" * (horizon > 1)
+
+
 @dataclass(frozen=True, eq=False)
 class Summary:
     """What ``summary()`` returns. It prints as a table.

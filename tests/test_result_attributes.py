@@ -65,7 +65,7 @@ def test_a_gpds_intervals_end_where_the_profile_likelihood_has_fallen(returns):
     assert_allclose(ratios, stats.chi2.ppf(0.9, 1), atol=0.002)
 
 
-@pytest.mark.parametrize("model", [ll.GEV(block=2), ll.GPD(), ll.CornishFisher()], ids=repr)
+@pytest.mark.parametrize("model", [ll.GEV(block=3), ll.GPD(), ll.CornishFisher()], ids=repr)
 def test_simulated_days_pass_the_var_as_often_as_it_says(model, returns):
     fit = model.fit(returns)
     beyond = -fit.simulate(200_000, rng=0) > fit.value_at_risk(0.95)
@@ -85,6 +85,7 @@ def test_the_moments_of_the_simple_models(returns):
     assert fisher.excess_kurtosis == approx(stats.kurtosis(returns))
 
 
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # half of the losses
 def test_hills_estimate_by_hand():
     estimate = ll.hill([-(np.e**3), -np.e, -1, -0.5, 2], k=2)
     assert (estimate.shape, estimate.std_error, estimate.k) == approx((2, 2**0.5, 2))

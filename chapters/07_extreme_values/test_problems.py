@@ -155,6 +155,7 @@ def test_the_oil_exercise_accepts_either_package_but_no_slip_with_the_mean():
                 assert (find_all()["extremes/oil"].verdict(typed) == "Right.") == right
 
 
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # four of only six losses
 def test_hill_by_hand(versions):
     for n in versions:
         returns = -np.array([n.worst, n.second, 5, 4.4, 4, 1, -2])

@@ -23,7 +23,7 @@ from coursetools.report.analysis import (
 from coursetools.report.fitness import UNFIT, group_findings
 from coursetools.report.holding import Holding
 from coursetools.report.replays import replay, stretch
-from coursetools.report.verdict import Verdict, conclude, fails, outcome
+from coursetools.report.verdict import Verdict, conclude, fails, outcome, size_pvalue
 from lessonlib.backtesting.backtest import SIGNIFICANCE, Backtest
 from lessonlib.backtesting.scoreboard import rank
 from lessonlib.summary import Summary
@@ -169,7 +169,9 @@ def _board(analysis: Analysis, outcomes: pd.Series) -> pd.DataFrame:
         name: result.clustering_pvalue if result.exceptions > 1 else math.nan
         for name, result in analysis.backtests.items()
     }
-    tests = ["backtest", "exceptions", "clustering p-value"]
+    board["count p-value"] = board["finite-sample POF p-value"]
+    board["size p-value"] = {name: size_pvalue(each) for name, each in analysis.backtests.items()}
+    tests = ["backtest", "exceptions", "count p-value", "clustering p-value", "size p-value"]
     scores = ["mean VaR", "quantile loss", "DM p-value", "joint rank"]
     return _worst_last(board[tests + scores], analysis)
 

@@ -35,7 +35,7 @@ def power_against_double(days: int, p: float) -> float:
     return float(stats.binom.pmf(rejected, days, min(2 * p, 1)).sum())
 
 
-def _size_pvalue(result: Backtest) -> float:
+def size_pvalue(result: Backtest) -> float:
     try:
         return result.mcneil_frey.finite_sample_pvalue
     except ValueError:  # this backtest has no ES
@@ -44,7 +44,7 @@ def _size_pvalue(result: Backtest) -> float:
 
 def _faults(result: Backtest) -> list[str]:
     faults = [] if result.verdict == "passes" else [f"its exceptions are {result.verdict}"]
-    if _size_pvalue(result) < SIGNIFICANCE:
+    if size_pvalue(result) < SIGNIFICANCE:
         faults.append("its losses beyond the VaR are larger than its ES")
     return faults
 
@@ -60,12 +60,12 @@ def _too_few_due(result: Backtest) -> bool:
 def outcome(result: Backtest) -> str:
     """A model passes only if each of the three tests could be made, and none rejects it."""
     faults = [] if result.verdict == "passes" else [result.verdict]
-    faults += ["ES too small"] * (_size_pvalue(result) < SIGNIFICANCE)
+    faults += ["ES too small"] * (size_pvalue(result) < SIGNIFICANCE)
     if faults:
         return f"fails: {', '.join(faults)}"
     if _too_few_due(result):
         return "too few days to say"
-    return "ES not tested" if np.isnan(_size_pvalue(result)) else "passes"
+    return "ES not tested" if np.isnan(size_pvalue(result)) else "passes"
 
 
 def conclude(analysis: Analysis, groups: list[Group], doubts: list[str]) -> Verdict:

@@ -35,15 +35,15 @@ def in_date_order(returns: Sample) -> pd.Series:
     return series
 
 
+def level_in(forecast: Sample | None) -> float | None:
+    """The level that ``rolling_risk`` attached. A VaR made from its returns is the caller's own."""
+    is_own = getattr(forecast, "name", None) == "return"
+    return None if is_own else getattr(forecast, "attrs", {}).get("level")
+
+
 def level_of(returns: Sample, var: Sample, es: Sample | None, level: float) -> float:
     """The level to judge at: the caller's, or else the one that ``rolling_risk`` attached."""
-    carried = {
-        what: forecast.attrs["level"]
-        for what, forecast in (("VaR", var), ("ES", es))
-        if isinstance(forecast, pd.Series | pd.DataFrame)
-        and "level" in forecast.attrs
-        and getattr(forecast, "name", None) != "return"  # a VaR of one's own, from that column
-    }
+    carried = {what: own for what, each in (("VaR", var), ("ES", es)) if (own := level_in(each))}
     if level is USUAL_LEVEL:
         level = next(iter(carried.values()), level)
         if not carried and (inherited := getattr(returns, "attrs", {}).get("level")):

@@ -322,10 +322,9 @@ class Backtest:
         light = self.traffic_light
         notes = [f"Traffic light: {light} (cumulative probability {light.probability:.4f})."]
         notes += [f"{test.name}: {test.note}" for test in tests if test.note]
-        clustering = format_pvalue(self.clustering_pvalue)
-        notes.append(
-            Note(f"Verdict: {self.verdict} (p-value for clustering {clustering}).", "verdict")
-        )
+        count, timing = map(format_pvalue, (self.pof.finite_sample_pvalue, self.clustering_pvalue))
+        why = f"finite-sample p-values: POF {count}, clustering {timing}"
+        notes.append(Note(f"Verdict: {self.verdict} ({why}).", "verdict"))
         return BacktestSummary(
             repr(self), pd.DataFrame.from_dict(rows, "index", columns=columns), (*notes,)
         )

@@ -11,8 +11,8 @@ from lessonlib.tails.protocol import MissingMethodError, check_has, risk_of
 from lessonlib.tails.simulation import monte_carlo_risk, paths_of
 
 
-def _takes_horizon(method: Any) -> bool:
-    return method is not None and "horizon" in inspect.signature(method).parameters
+def _takes(method: Any, argument: str) -> bool:
+    return method is not None and argument in inspect.signature(method).parameters
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,14 @@ class Question:
     volatility: bool
     draws: int
     seed: int
+    drift: bool
 
     def answer(self, fit: Any, day: int) -> tuple[float, ...]:
         """VaR, ES and perhaps volatility. Each ``day`` has its own draws, so errors average out."""
         days, seed = self.horizon, [self.seed, day]
-        if days > 1 and hasattr(fit, "summed_over"):
-            fit, days = fit.summed_over(days), 1
+        summed = getattr(fit, "summed_over", None)
+        if days > 1 and summed and (self.drift or _takes(summed, "drift")):
+            fit, days = summed(days) if self.drift else summed(days, drift=False), 1
         var, es = self._risk(fit, days, seed)
         if not math.isfinite(var):
             raise ValueError(f"The model gave a VaR of {var}.")
@@ -44,16 +46,19 @@ class Question:
                 return one_day, risk_of(fit, "expected_shortfall", self.level)
             except MissingMethodError:  # from the fit, or from a part of it
                 return one_day, math.nan
-        if _takes_horizon(var):
-            tail = es(self.level, horizon=days) if es and _takes_horizon(es) else math.nan
+        if self.drift and _takes(var, "horizon"):
+            tail = es(self.level, horizon=days) if es and _takes(es, "horizon") else math.nan
             return float(var(self.level, horizon=days)), float(tail)
+        if not self.drift:  # only paths can show what the drift is
+            check_has(fit, "simulate")
         if not hasattr(fit, "simulate"):
             raise ValueError(
                 f"{type(fit).__name__} forecasts one day only, so it cannot answer for "
                 f"horizon={days}. Give it value_at_risk(level, horizon), or "
                 "simulate(days, rng, paths) for a table with a row a day and a column a path."
             )
-        risk = monte_carlo_risk(fit, self.level, days, self.draws, np.random.default_rng(seed))
+        rng = np.random.default_rng(seed)
+        risk = monte_carlo_risk(fit, self.level, days, self.draws, rng, drift=self.drift)
         return risk.var, risk.es
 
     def _volatility(self, fit: Any, days: int, seed: list[int]) -> float:

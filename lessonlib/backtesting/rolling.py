@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import pandas as pd
 
 from lessonlib.backtesting.horizons import Question
+from lessonlib.summary import at_level
 from lessonlib.tails.protocol import check_model
 from lessonlib.validation import (
     MOST_VALUES,
@@ -22,6 +23,7 @@ from lessonlib.validation import (
     as_table,
     check_count,
     check_dates,
+    check_flag,
     check_level,
     name_row,
     not_seeking_breaks,
@@ -35,6 +37,7 @@ from lessonlib.waiting import progress_bar
 STRETCH_DAYS = 250
 MOST_JOBS = 512
 DRAWS = 50_000
+USUAL_DRIFT = 0.5  # up to this share of windows have a large mean by chance
 
 
 class Model(Protocol):
@@ -62,6 +65,7 @@ def rolling_risk(
     volatility: bool = False,
     draws: int = DRAWS,
     seed: int = 0,
+    drift: bool = True,
 ) -> pd.DataFrame:
     """Each day's VaR and ES, from the ``window`` returns before that day.
 
@@ -75,6 +79,7 @@ def rolling_risk(
     period's own for log returns, and near it for simple ones. Its VaR and ES are for that sum,
     from the model's formula if it has one, and else from ``draws`` simulated paths. ``window``
     and ``refit_every`` still count days, and a refit waits for the start of a period.
+    ``drift=False`` takes the fitted mean out of each period's forecast.
     The table and its columns carry ``level`` and ``horizon`` in ``attrs``, for ``backtest``.
 
     >>> import lessonlib as ll
@@ -92,6 +97,9 @@ def rolling_risk(
     check_count("seed", seed, least=0)
     if n_jobs != -1:
         check_count("n_jobs (or -1 for every core)", n_jobs, most=MOST_JOBS)
+    check_flag("drift", drift)
+    if not drift and horizon == 1:
+        raise ValueError("drift is used only with a horizon above 1. Add that, or leave drift out.")
     check_model(model)
     data, realised = _data_and_outcomes(returns, model)
     starts = range(window, len(data) - horizon + 1, horizon)
@@ -104,7 +112,7 @@ def rolling_risk(
 
     for name, column in pd.DataFrame(data).items():
         warn_of_breaks(column.to_numpy(), data.index, f" of {name}" if data.ndim == 2 else "")
-    question = Question(level, horizon, volatility, draws, seed)
+    question = Question(level, horizon, volatility, draws, seed, drift)
     every = math.ceil(refit_every / horizon)
     plan = _Plan(data.set_axis(as_dates(data.index)), model, question, window, every * horizon)
     length = every * max(1, STRETCH_DAYS // plan.refit_every)
@@ -128,6 +136,7 @@ def rolling_risk(
     periods = realised.to_numpy()[window : starts[-1] + horizon].reshape(-1, horizon)
     risk = risk.assign(**{"return": periods.sum(axis=1)})
     risk = risk[["return", "var", "es", "fit_failed", *columns[3:]]]
+    risk.columns.name = at_level(level, horizon)
     risk.attrs.update(level=float(level), horizon=horizon)
     _report(risk, stretches)
     return risk
@@ -251,6 +260,9 @@ def _report(risk: pd.DataFrame, stretches: list[_Stretch]) -> None:
             first=first,
             cause=cause,
         )
-    if doubts := [doubt for stretch in stretches for doubt in stretch.doubts]:
+    doubts = [doubt for stretch in stretches for doubt in stretch.doubts]
+    if sum(doubt.topic == "drift" for doubt in doubts) < USUAL_DRIFT * len(risk):
+        doubts = [doubt for doubt in doubts if doubt.topic != "drift"]
+    if doubts:
         said = f"In some windows: {doubts[0]} (This was in {len(doubts):,} of {len(risk):,}.)"
         warn(FitWarning, reworded(doubts[0], said, windows=len(doubts), of=len(risk)))

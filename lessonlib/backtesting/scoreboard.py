@@ -15,6 +15,7 @@ from lessonlib.backtesting.backtest import Backtest, backtest
 from lessonlib.backtesting.regression import newey_west
 from lessonlib.backtesting.rolling import DRAWS, Model, rolling_risk
 from lessonlib.diagnostics.result import HypothesisTest
+from lessonlib.summary import at_level
 from lessonlib.validation import DATED, Array, Sample, as_dates, as_numbers, check_time_zones
 
 MOST_FAILED = 0.25  # the share of days with a failed fit, beyond which a model is not ranked
@@ -60,10 +61,13 @@ def scoreboard(
     *,
     draws: int = DRAWS,
     seed: int = 0,
+    drift: bool = True,
 ) -> pd.DataFrame:
     """Roll every model over the same days, and rank them by quantile loss, best first.
 
-    The losses and the verdict are those of ``backtest``. Each "DM p-value" compares a model with
+    The losses and the verdict are those of ``backtest``. "finite-sample POF p-value" and
+    "clustering p-value" decide the verdict. "POF p-value" is the asymptotic one, which papers print
+    and which may fall on the other side of 0.05. Each "DM p-value" compares a model with
     the best by that loss. A model with no ES has no joint loss. With a column for each asset,
     models of one series are given the return of the ``Portfolio`` that they compete with.
     A model whose fit failed on over a quarter of the days comes last, as "fit not trusted".
@@ -81,9 +85,8 @@ def scoreboard(
     for name, model in models.items():
         try:
             data = returns if hasattr(model, "realised") else target
-            risk = rolling_risk(
-                data, model, level, window, refit_every, n_jobs, horizon, draws=draws, seed=seed
-            )
+            design = level, window, refit_every, n_jobs, horizon
+            risk = rolling_risk(data, model, *design, draws=draws, seed=seed, drift=drift)
             results[name] = judge(risk, level)
         except Exception as error:
             error.add_note(f"The model was {name!r}.")
@@ -112,6 +115,8 @@ def rank(results: Mapping[str, Backtest]) -> pd.DataFrame:
             "exceptions": result.exceptions,
             "expected": result.expected,
             "POF p-value": result.pof.pvalue,
+            "finite-sample POF p-value": result.pof.finite_sample_pvalue,
+            "clustering p-value": result.clustering_pvalue,
             "verdict": result.verdict if result._trusted else "fit not trusted",
             "mean VaR": result._var.mean(),
         }
@@ -124,6 +129,7 @@ def rank(results: Mapping[str, Backtest]) -> pd.DataFrame:
     board["quantile loss"], board["DM p-value"] = _against_the_best(quantile, doubted)
     board["joint loss"], board["joint DM p-value"] = _against_the_best(joint, doubted)
     board["joint rank"] = board["joint loss"].mask(doubted).rank(method="min").astype("Int64")
+    board.columns.name = next(at_level(each.level, each.horizon) for each in results.values())
     return board.iloc[np.lexsort((board["quantile loss"], doubted))]
 
 

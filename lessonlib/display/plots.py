@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from lessonlib.backtesting.alignment import in_date_order, matched
+from lessonlib.backtesting.alignment import horizon_of, in_date_order, level_in, matched
 from lessonlib.diagnostics.dependence import acf, pacf, robust_acf_variance
 from lessonlib.display.style import BLUE, GREY, VERMILION
 from lessonlib.distributions import Distribution, StandardNormal
+from lessonlib.summary import at_level
 from lessonlib.validation import Sample, as_dates, as_varying
 
 
@@ -20,6 +21,8 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axe
 
 def plot_var(returns: Sample, var: Sample, ax: Axes | None = None) -> Axes:
     """Daily returns, minus the VaR as a line beneath them, and a mark on each exception.
+
+    The legend gives the level of a VaR from ``rolling_risk``.
 
     >>> import lessonlib as ll
     >>> risk = ll.rolling_risk(ll.log_returns(ll.load("sp500")).loc["2004":"2009"], ll.Normal())
@@ -32,10 +35,11 @@ def plot_var(returns: Sample, var: Sample, ax: Axes | None = None) -> Axes:
     hit = values < floor
     ax = axes_or_new(ax)
     ax.plot(days, values, color=GREY, linewidth=0.6, label="return")
-    ax.plot(days, floor, color=BLUE, label="−VaR")
+    level, horizon = level_in(var), horizon_of(returns)
+    ax.plot(days, floor, color=BLUE, label=f"−VaR {at_level(level)}" if level else "−VaR")
     label = f"exceptions: {hit.sum()}"
     ax.plot(days[hit], values[hit], "v", color=VERMILION, markersize=5, label=label)
-    ax.set(xlabel="Date", ylabel="Daily return")
+    ax.set(xlabel="Date", ylabel="Daily return" if horizon == 1 else f"{horizon}-day return")
     ax.legend(loc="upper left", ncols=3)
     return ax
 

@@ -19,9 +19,11 @@ from lessonlib.portfolios.holdings import (
     weights_for,
 )
 from lessonlib.portfolios.moments import DCCMoments, EWMAMoments, SampleMoments, check_each_asset
-from lessonlib.summary import Summary, format_number
+from lessonlib.portfolios.weights import DAYS_PER_WEIGHT
+from lessonlib.summary import Summary, at_level, format_number
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import Array, Sample, as_table, check_choice, check_share
+from lessonlib.validation.arguments import doubt_decay, effective_days
 from lessonlib.validation.notes import Note, distrust, labelled
 from lessonlib.volatility.base import VolatilityModel
 from lessonlib.volatility.models import GARCH
@@ -63,6 +65,7 @@ class Covariance:
         check_choice("method", self.method, METHODS)
         if check_share("decay", self.decay) != USUAL_DECAY and self.method != "ewma":
             raise ValueError('decay is used only by method="ewma". Add that, or leave decay out.')
+        doubt_decay(self.decay)
         if not isinstance(self.margins, VolatilityModel) or self.margins.errors != "normal":
             raise ValueError(
                 "margins must be one volatility model with normal errors, such as ll.GJR(); got "
@@ -179,17 +182,31 @@ class CovarianceFit(Simulating):
             hedge = doubt_hedge(returns, self._weights, lambda: forecast)
             return (*self._moments.problems, *hedge)
         days, assets = returns.shape
-        if days > assets or self.volatility:
+        riskless = days <= assets and not self.volatility
+        if self.model.method == "ewma":
+            days = min(days, round(effective_days(self.model.decay)))
+        needed = DAYS_PER_WEIGHT * (assets - 1)
+        if not (riskless or (days < needed and self._is_least_risky())):
             return ()
         return (
             Note(
-                f"These weights show no risk only because {days} days are too few for {assets} "
-                "assets. Use more days than assets.",
+                f"These weights show {'no' if riskless else 'so little'} risk only because they "
+                f"fit the noise: {days} days' worth of data is too few for {assets} assets. Judge "
+                f"them on days that did not choose them, or choose them on at least {needed}.",
                 "too few days",
                 days=days,
                 assets=assets,
             ),
         )
+
+    def _is_least_risky(self) -> bool:
+        """Whether short positions bring the volatility about as low as this sample allows."""
+        root, w = self._moments.root, self._weights
+        if w.min() >= 0 or len(root) <= len(w):
+            return False
+        best = np.linalg.lstsq(root.T @ root, np.ones(len(w)), rcond=None)[0]
+        least = np.linalg.norm(root @ best) * abs(w.sum() / best.sum())
+        return bool(self.volatility < 1.05 * least)
 
     def _warned(self) -> CovarianceFit:
         for problem in self._problems:
@@ -241,13 +258,15 @@ class CovarianceFit(Simulating):
         """
         z = StandardNormal().value_at_risk(level)
         marginal = -self.mean + z * self._slopes  # the slopes are Sigma w / volatility
-        return pd.DataFrame({"marginal": marginal, "component": self._weights * marginal})
+        table = pd.DataFrame({"marginal": marginal, "component": self._weights * marginal})
+        return table.rename_axis(columns=at_level(level))
 
     def es_contributions(self, level: float = 0.975) -> pd.Series:
         """Each holding's mean loss on the portfolio's worst days. They sum to the ES."""
         tail = StandardNormal().expected_shortfall(level)  # phi(z) / (1 - level)
         marginal = -self.mean + tail * self._slopes  # the slopes are Sigma w / volatility
-        return (self._weights * marginal).rename("contribution to ES")
+        parts = (self._weights * marginal).rename("contribution to ES")
+        return parts.rename_axis(self._assets.name or at_level(level))
 
     def summary(self, level: float = 0.99) -> Summary:
         """The weights, the contributions to the VaR, and ``notes``."""

@@ -26,7 +26,7 @@ from lessonlib.portfolios.holdings import (
 from lessonlib.portfolios.joining import Joint, check_copula
 from lessonlib.portfolios.margins import Margin, follow, is_staged, tomorrow
 from lessonlib.portfolios.shocks import Shocks
-from lessonlib.summary import Summary
+from lessonlib.summary import Summary, at_level
 from lessonlib.tails.protocol import as_margin, fitted, for_each_asset
 from lessonlib.tails.simulation import SimulatedRisk, Simulating, errors_of_batches, risk_of_draws
 from lessonlib.validation import (
@@ -278,9 +278,8 @@ class PortfolioFit(Simulating):
         """
         risk = risk_of_draws(self._worst_first, level)
         batches = self._losses(self._shocks.for_errors).reshape(-1, self._shocks.batch_size)
-        return SimulatedRisk(
-            risk.var, risk.es, *errors_of_batches(batches, level, self.model.draws)
-        )
+        var_error, es_error = errors_of_batches(batches, level, self.model.draws)
+        return replace(risk, var_error=var_error, es_error=es_error)
 
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss: a quantile of the simulated losses."""
@@ -297,13 +296,14 @@ class PortfolioFit(Simulating):
         worst = np.argsort(-self._losses(self._shocks.z))[: int(tail) + 1]
         z = self._shocks.z[:, worst] @ np.clip(tail - np.arange(len(worst)), 0, 1) / tail
         mean, volatility = self._tomorrow()
-        return (-self.weights * (mean + volatility * z)).rename("contribution to ES")
+        parts = -self.weights * (mean + volatility * z)
+        return parts.rename("contribution to ES").rename_axis(at_level(level))
 
     def summary(self, level: float = 0.975) -> Summary:
         """The VaR and ES, each holding's weight and contribution to the ES, and ``notes``."""
         table = pd.concat([self.weights, self.es_contributions(level)], axis=1)
-        title = f"Portfolio at {100 * level:.10g}%: {self.risk(level)}"
-        return Summary(title, table, self.notes)
+        title = f"Portfolio {at_level(level)}: {self.risk(level)._figures}"
+        return Summary(title, table.rename_axis(None), self.notes)
 
     def with_weights(self, weights: Any) -> PortfolioFit:
         """Other holdings of the same assets, on the same simulated days."""

@@ -15,12 +15,14 @@ from scipy import linalg, optimize
 
 from lessonlib.portfolios.holdings import as_assets
 from lessonlib.portfolios.moments import check_each_asset
-from lessonlib.validation import Array, Sample, check_choice, check_level
+from lessonlib.validation import Array, Sample, check_choice, check_flag, check_level
 from lessonlib.validation.notes import warn_of_data
 
 MEASURES = ("variance", "downside", "es")
 STIFF = 1e7  # a row of least squares this heavy holds as an equation, to about 1 / STIFF²
 MOST_STEPS = 500
+SHORT_SAMPLE = 600  # days, on which one linear programme is quicker than several
+DAYS_PER_WEIGHT = 3  # on fewer, the true risk is over 1.5 times what the sample shows
 
 
 def least_risk(
@@ -40,7 +42,9 @@ def least_risk(
 
     ``target`` is the mean return that the portfolio must have exactly, per period and in the units
     of the returns. A target under the mean of the least risky portfolio therefore adds risk.
-    With short positions, there must be more days than assets.
+    With short positions, there must be more days than assets. The weights fit noise, and there is a
+    ``DataWarning``, with under 3 days for each holding beyond the first. "downside" needs 6, and
+    "es" 12 at 95% and 60 at 99%.
 
     >>> import lessonlib as ll
     >>> returns = ll.simple_returns(ll.load("stocks")[["XOM", "KO", "AMD"]]).loc["2016":"2019"]
@@ -59,13 +63,32 @@ def least_risk(
     else:
         x = r - (r.mean(axis=0) if isinstance(below, str) else below / scale)
         weights = _least_downside(x, gaps, long_only)  # the least sum of min(x @ w, 0) ** 2
+    _doubt(x, weights, measure, level)
+    return pd.Series(weights / weights.sum() + 0.0, table.columns, name="weight")
+
+
+def _doubt(x: Array, weights: Array, measure: str, level: float) -> None:
+    days, held = len(x), np.count_nonzero(np.abs(weights) > 1e-9)
+    # What a day is worth to each measure, which looks at all days, the bad half or the tail.
+    worth = {"variance": 1, "downside": 0.5, "es": min(0.5, 5 * (1 - level))}[measure]
+    needed = round(DAYS_PER_WEIGHT * (held - 1) / worth)
     if (x @ weights).min() > -1e-7:
         warn_of_data(
             "These weights had no risk at all in the sample. It is too short, or one asset is a "
             "copy or a mix of others. Use more days, or fewer assets.",
             "no risk",
         )
-    return pd.Series(weights / weights.sum() + 0.0, table.columns, name="weight")
+    elif days < needed:
+        warn_of_data(
+            f"{days} days are too few to choose {held} weights by this measure. They fit the "
+            "sample's noise, and their true risk is likely to be far above what it shows. The "
+            f"positions come to {np.abs(weights).sum():.2g} times the capital. Use at least "
+            f"{needed} days, or fewer assets{', or long_only=True' * bool(weights.min() < 0)}.",
+            "too few days",
+            days=days,
+            assets=held,
+            needed=needed,
+        )
 
 
 def _checked(
@@ -73,8 +96,7 @@ def _checked(
 ) -> pd.DataFrame:
     check_choice("measure", measure, MEASURES)
     check_level(level)
-    if not isinstance(long_only, bool | np.bool_):
-        raise ValueError(f"long_only must be True or False, not {long_only!r}.")
+    check_flag("long_only", long_only)
     if not (_is_number(below) or (isinstance(below, str) and below == "mean")):
         raise ValueError(f'below must be a return, such as 0, or "mean"; got {below!r}.')
     if below != 0 and measure != "downside":
@@ -154,34 +176,75 @@ def _slope(share: float, now: Array, move: Array) -> float:
 
 
 def _least_shortfall(x: Array, gaps: Array, long_only: bool, level: float) -> Array:
-    """Solve the programme's dual, which has a row for each asset instead of one for each day.
-
-    Its unknowns are each day's share of the tail, the ES, and the price of the target. The
-    weights are the multipliers of its rows.
-    """
-    days, assets = x.shape
-    tail = round(days * (1 - level), 7)
-    if tail < 1:
+    days = len(x)
+    if round(days * (1 - level), 7) < 1:
         needed = math.ceil(round(1 / (1 - level), 4))
         raise ValueError(f"{days} days are too few for level {level}: use at least {needed}.")
-    rows = np.column_stack([x.T, np.ones(assets), gaps])
-    shares = np.concatenate([np.ones(days), [0, 0]])[None]
-    cost = np.concatenate([np.zeros(days), [-1, 0]])
-    bounds = [(0, 1 / tail)] * days + [(None, None)] * 2
-    zeros, options = np.zeros(assets), {"presolve": False}
-    if long_only:
-        found = optimize.linprog(cost, rows, zeros, shares, [1], bounds, options=options)
-    else:
-        both = np.vstack([rows, shares])
-        found = optimize.linprog(cost, None, None, both, [*zeros, 1], bounds, options=options)
-    if found.status == 2:
+    weights = _shortfall_by_sifting(x, gaps, long_only, level)
+    if weights is None:
         raise ValueError(
             "The problem is unbounded: some mix of long and short positions costs nothing and "
             "gained even on its worst days, so more of it always lowers the ES. Use more days, "
             "fewer assets, or long_only=True."
         )
+    return weights
+
+
+def _shortfall_by_sifting(x: Array, gaps: Array, long_only: bool, level: float) -> Array | None:
+    """The exact optimum, from small programmes in which only the days near the VaR are unknown.
+
+    The weights of every fourth day tell which days are surely in the tail, and which surely not.
+    A day that the answer puts on the other side joins the unknown ones, until none does.
+    """
+    days, assets = x.shape
+    tail = round(days * (1 - level), 7)
+    width = math.ceil(2 * math.sqrt(tail * assets)) + 4 * assets
+    rough = None
+    if days > max(SHORT_SAMPLE, 4 * width) and tail >= 4:
+        rough = _shortfall_by_sifting(x[::4], gaps, long_only, level)
+    unknown, in_tail = np.full(days, rough is None), np.zeros(days, bool)
+    if rough is not None:
+        worst_first = np.argsort(x @ rough)
+        in_tail[worst_first[: max(0, int(tail) - width)]] = True
+        unknown[worst_first[in_tail.sum() : int(tail) + width]] = True
+    while True:
+        found = _shortfall_dual(x[unknown], x[in_tail], tail, gaps, long_only)
+        if found is None:  # which only the whole sample can confirm
+            if unknown.all():
+                return None
+            unknown[:] = True
+        else:
+            weights, quantile = found
+            misplaced = (x @ weights - quantile) * np.where(in_tail, 1, -1) * ~unknown
+            (wrong,) = np.nonzero(misplaced > 1e-10)
+            if not len(wrong):
+                return weights
+            unknown[wrong[np.argsort(-misplaced[wrong])[: unknown.sum()]]] = True
+        in_tail &= ~unknown
+
+
+def _shortfall_dual(
+    x: Array, in_tail: Array, tail: float, gaps: Array, long_only: bool
+) -> tuple[Array, float] | None:
+    """Solve the programme's dual, which has a row for each asset instead of one for each day.
+
+    Its unknowns are how much of each day of ``x`` joins those ``in_tail``, the tail's whole loss,
+    and the price of the target. Its multipliers are the weights, and the return at the VaR.
+    """
+    days, assets = x.shape
+    rows, known = np.column_stack([x.T, np.ones(assets), gaps]), -in_tail.sum(axis=0)
+    shares, left = np.concatenate([np.ones(days), [0, 0]])[None], tail - len(in_tail)
+    cost = np.concatenate([np.zeros(days), [-1, 0]])
+    bounds, options = [(0, 1)] * days + [(None, None)] * 2, {"presolve": False}
+    if long_only:
+        found = optimize.linprog(cost, rows, known, shares, [left], bounds, options=options)
+    else:
+        both = np.vstack([rows, shares])
+        found = optimize.linprog(cost, None, None, both, [*known, left], bounds, options=options)
+    if found.status == 2:
+        return None
     if not found.success:
         raise ValueError(f"The linear programme was not solved. {found.message}")
-    if long_only:
-        return np.maximum(-found.ineqlin.marginals, 0)
-    return -found.eqlin.marginals[:assets]
+    prices = found.eqlin.marginals
+    weights = np.maximum(-found.ineqlin.marginals, 0) if long_only else -prices[:assets]
+    return weights, prices[-1]

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lessonlib.summary import at_level
 from lessonlib.tails.normal import Normal
 from lessonlib.tails.protocol import check_model, var_and_es
 from lessonlib.validation import (
@@ -74,7 +75,8 @@ def bootstrap_risk(
         warn_of_fit(text, "failed resamples", failed=draws - len(rows), draws=draws)
     shares = [(1 - confidence) / 2, (1 + confidence) / 2]
     lower, upper = np.quantile(rows, shares, axis=0, method="inverted_cdf")
-    return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, ["var", "es"])
+    table = pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, ["var", "es"])
+    return table.rename_axis(columns=at_level(level))
 
 
 def _fit_again(model: Any, fit: Any, returns: pd.Series, days: np.ndarray) -> Any:
@@ -142,7 +144,7 @@ def compare_es(
     for (kind, _), first in {fault_of(each): each.message for each in caught[::-1]}.items():
         warn(kind, reworded(first, f"In some windows: {first}"))
     columns = ["var", "es", "empirical_es", "violations", "next_violated"]
-    table = pd.DataFrame(rows, index[window:], columns)
+    table = pd.DataFrame(rows, index[window:], pd.Index(columns, name=at_level(level)))
     if not table["violations"].any():
         raise ValueError("No window has a loss beyond its VaR. Use a lower level or longer window.")
     return ESComparison(

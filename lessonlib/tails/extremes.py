@@ -15,6 +15,7 @@ from scipy import optimize, special
 from lessonlib.validation import Array
 
 SHAPE_RANGE = (-1.0, 5.0)  # below -1 the likelihood has no maximum
+WIDEST_TAIL = 1 / 3  # of the days, or for Hill of the losses; any more reaches the body
 IMPOSSIBLE = 1e10
 FEW = 60  # below this many extremes the likelihood can have more than one peak
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from lessonlib.tails.extreme_fit import ExtremeFit
-from lessonlib.tails.extremes import ExtremeLikelihood, reduce, restore
+from lessonlib.tails.extremes import WIDEST_TAIL, ExtremeLikelihood, reduce, restore
 from lessonlib.tails.levels import checks_level
 from lessonlib.validation import (
     DATED,
@@ -25,7 +25,7 @@ from lessonlib.validation import (
     check_choice,
     check_count,
 )
-from lessonlib.validation.notes import distrust, warn_of_fit
+from lessonlib.validation.notes import distrust, warn_of_data, warn_of_fit
 
 FEWEST_BLOCKS = 10
 
@@ -73,6 +73,13 @@ def _block_starts(index: pd.Index, block: Any) -> np.ndarray:
         raise ValueError(
             f"Too few blocks: {days} returns give {len(starts)}, and a GEV needs at least "
             f"{FEWEST_BLOCKS}. Use more data or shorter blocks."
+        )
+    if not is_month and 1 < block < 1 / WIDEST_TAIL:  # 1: given maxima
+        warn_of_data(
+            f"The worst of {block} days is an ordinary day, so the shape is the body's and not the "
+            "tail's. Use longer blocks, such as 21.",
+            "wide tail",
+            share=len(starts) / days,
         )
     return starts
 

@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lessonlib.tails.extreme_fit import ExtremeFit
-from lessonlib.tails.extremes import ExtremeLikelihood, reduce
+from lessonlib.tails.extremes import WIDEST_TAIL, ExtremeLikelihood, reduce
 from lessonlib.tails.levels import checks_level
 from lessonlib.tails.two_tails import TwoTailedGPD
 from lessonlib.validation import Array, Sample, as_returns, check_share
 from lessonlib.validation.notes import distrust, warn_of_data
 
 FEWEST_PEAKS = 20
-WIDEST_TAIL = 1 / 3  # a named threshold that leaves more is likely to be in the wrong units
 # An object of its own, so that ``is`` tells the default from a 0.1 that the caller wrote.
 USUAL_TAIL = float("0.1")
 
@@ -32,7 +31,7 @@ class GPD:
     The threshold u leaves the worst ``tail`` share of the days beyond it. Or give u itself as
     ``threshold``: a positive loss in the units of the returns, or inside ``Filtered`` in units of
     the standardised residuals. A loss equal to u is not beyond it. With over a third of the
-    days beyond it there is a ``DataWarning``, since the units are likely wrong.
+    days beyond it there is a ``DataWarning``: that is the body of the data, and no tail.
 
     >>> import lessonlib as ll
     >>> GPD(tail=0.05).fit(ll.log_returns(ll.load("sp500"))).peaks.size
@@ -90,7 +89,8 @@ def _check_peaks(losses: Array, threshold: float, is_named: bool) -> None:
             f"Too few losses: {beyond.sum()} of {len(losses)} lie beyond the threshold, and a "
             f"GPD needs at least {FEWEST_PEAKS}. {cure}"
         )
-    if is_named and beyond.mean() > WIDEST_TAIL:
+    if beyond.sum() > math.ceil(WIDEST_TAIL * len(losses)):
+        cure = cure if is_named else "Use a tail of about 0.1, or less."
         message = f"{beyond.mean():.0%} of the days are in the tail, which is too many. {cure}"
         warn_of_data(message, "wide tail", share=beyond.mean())
 

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from lessonlib.summary import format_number
+from lessonlib.tails.extremes import WIDEST_TAIL
 from lessonlib.validation import Array, Sample, as_returns, check_count
+from lessonlib.validation.notes import warn_of_data
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,15 +51,25 @@ def hill(returns: Sample, k: int = 100) -> HillEstimate:
     The result has ``shape``, ``std_error``, ``tail_index``, ``k`` and ``threshold``. The shape is
     the GPD's, but is always positive, even for a thin tail. The standard error, `shape / sqrt(k)`,
     assumes independent days and leaves out the bias of too large a ``k``. For gains, pass -returns.
+    A ``k`` above a third of the losses reaches the body of the data, and gives a ``DataWarning``.
 
     >>> round(hill(-np.random.default_rng(0).pareto(4, 10_000) - 1, k=2000).shape, 2)
     0.25
     """
     k = check_count("k", k)
-    losses = largest_losses(as_returns(returns)[0], least=k + 1)[: k + 1]
+    losses = largest_losses(as_returns(returns)[0], least=k + 1)
     if losses[0] == losses[k]:
         raise ValueError(f"The {k + 1} largest losses are all {losses[0]:g}. Use a larger k.")
-    shape = float(hill_shapes(losses)[-1])
+    if k > WIDEST_TAIL * len(losses):
+        warn_of_data(
+            f"k = {k} takes {k / len(losses):.0%} of the {len(losses)} losses, so the threshold is "
+            "in the body of the data and the shape is too large. Use about a tenth of them, "
+            f"k = {math.ceil(len(losses) / 10)}, or more data. ll.plot_hill shows every k.",
+            "wide tail",
+            share=k / len(losses),
+            k=math.ceil(len(losses) / 10),
+        )
+    shape = float(hill_shapes(losses[: k + 1])[-1])
     return HillEstimate(shape, shape / math.sqrt(k), k, float(losses[k]))
 
 

@@ -13,6 +13,10 @@ from lessonlib.tails.levels import checks_level
 from lessonlib.tails.scenarios import WeightedLosses
 from lessonlib.tails.simulation import Simulating
 from lessonlib.validation import Array, Sample, as_returns
+from lessonlib.validation.arguments import FEWEST_EFFECTIVE_DAYS, doubt_decay, effective_days
+from lessonlib.validation.notes import warn_of_data
+
+FEWEST_TAIL_DAYS = 0.5  # effective ones; on fewer, a VaR has over twice the exceptions due
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,8 @@ class Historical:
     A ``decay`` below 1 gives age weights: the return of age `k`, where the last has age 1, has
     probability `(1 - decay) decay ** (k - 1) / (1 - decay ** n)`. The definitions stay the same.
     A rolling forecast renews the weights every day, but inside ``Filtered`` only at a refit.
+    The weights are worth `(1 + decay) / (1 - decay)` equal days. If the tail holds under half a day
+    of those, there is a ``DataWarning``.
 
     >>> fit = Historical().fit([-0.04, -0.02, -0.01, 0, 0, 0.01, 0.01, 0.02, 0.02, 0.03])
     >>> fit.value_at_risk(0.8), round(fit.expected_shortfall(0.8), 4)
@@ -40,6 +46,7 @@ class Historical:
                 "decay is a day's weight as a share of the next day's: above 0 and at most 1, "
                 f"such as 0.98; got {self.decay!r}."
             )
+        doubt_decay(self.decay)
 
     def __as_margin__(self) -> Historical:
         if self.decay != 1:
@@ -126,7 +133,18 @@ class AgeWeightedFit(WeightedLosses, HistoricalFit):
     model: Historical
 
     weighs_by_age: ClassVar[bool] = True
-    _check_level = HistoricalFit._check_level  # weights do not make a short sample long enough
+
+    def _check_level(self, level: float) -> None:
+        HistoricalFit._check_level(self, level)  # weights do not make a short sample long enough
+        days, needed = effective_days(self.model.decay), FEWEST_TAIL_DAYS / (1 - level)
+        if FEWEST_EFFECTIVE_DAYS <= days < needed:  # on fewer, the model itself has warned
+            warn_of_data(
+                f"With decay={self.model.decay:g} the forecast rests on about {days:.0f} days, "
+                f"which is too few for level {level}: the VaR will be exceeded far too often. Use "
+                f"a decay such as {1 - 1 / needed:.6g}, or a lower level.",
+                "few effective days",
+                days=days,
+            )
 
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return -rng.choice(self._worst_first, size, p=self._chances)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from lessonlib.distributions import StandardNormal
-from lessonlib.tails.simulation import Simulating
-from lessonlib.validation import Array, Sample, as_returns, check_count, check_level
+from lessonlib.tails.levels import checks_level
+from lessonlib.tails.simulation import Simulating, doubt_drift
+from lessonlib.validation import Array, Sample, as_returns, check_count
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class NormalFit(Simulating):
 
     mu: float
     sigma: float
+    _days: int = field(default=1, repr=False, compare=False)
 
     @property
     def params(self) -> pd.Series:
@@ -54,14 +56,20 @@ class NormalFit(Simulating):
     def _draws(self, size: tuple[int, int], rng: np.random.Generator) -> Array:
         return rng.normal(self.mu, self.sigma, size)
 
+    def _check_level(self, level: float) -> None:
+        var = -self.mu + self.sigma * float(special.ndtri(level))
+        doubt_drift(self.mu, var, self.sigma, self._days)
+
+    @checks_level
     def value_at_risk(self, level: float = 0.99) -> float:
         """The next day's VaR, as a positive loss in the units of the returns."""
-        z = float(special.ndtri(check_level(level)))  # the normal quantile
+        z = float(special.ndtri(level))  # the normal quantile
         return -self.mu + self.sigma * z
 
+    @checks_level
     def expected_shortfall(self, level: float = 0.975) -> float:
         """The mean loss beyond the VaR: `-mu + sigma phi(z) / (1 - level)`, with density `phi`."""
-        z, phi = special.ndtri(check_level(level)), StandardNormal().pdf
+        z, phi = special.ndtri(level), StandardNormal().pdf
         return float(-self.mu + self.sigma * phi(z) / (1 - level))
 
     def tomorrow(self) -> tuple[float, float]:
@@ -73,9 +81,14 @@ class NormalFit(Simulating):
         """Of the next day's return: sigma."""
         return self.sigma
 
-    def summed_over(self, days: int) -> NormalFit:
-        """The distribution of the sum of that many returns, which is normal too."""
-        return NormalFit(check_count("days", days) * self.mu, math.sqrt(days) * self.sigma)
+    def summed_over(self, days: int, *, drift: bool = True) -> NormalFit:
+        """The distribution of the sum of that many returns, which is normal too.
+
+        ``drift=False`` gives it a mean of zero, as in ``monte_carlo_risk``.
+        """
+        days = check_count("days", days)
+        mu = days * self.mu if drift else 0.0
+        return NormalFit(mu, math.sqrt(days) * self.sigma, days * self._days)
 
     def cdf(self, returns: Sample) -> Array:
         """The probability of a return at or below this one."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import inspect
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lessonlib.summary import format_number
+from lessonlib.summary import at_level, format_number
 from lessonlib.validation import (
     MOST_DAYS_AHEAD,
     MOST_VALUES,
@@ -18,11 +18,14 @@ from lessonlib.validation import (
     Array,
     Seed,
     check_count,
+    check_flag,
     check_level,
     check_paths,
 )
+from lessonlib.validation.notes import warn_of_fit
 
 FEWEST_TAIL_DRAWS = 5
+MOST_DRIFT = 0.2  # as a share of the VaR that there would be without it
 CELLS = 1_000_000  # simulated at a time, which bounds the memory
 
 
@@ -48,6 +51,7 @@ class SimulatedRisk:
     - ``es``: Their ES.
     - ``var_error``, ``es_error``: The standard error of the simulation alone, which more draws
       make smaller. It leaves out the error in the parameters.
+    - ``level``, ``horizon``: The confidence of both figures, and the days that they cover.
 
     >>> import lessonlib as ll
     >>> risk = ll.monte_carlo_risk(ll.Normal().fit([-1, 0, 1]), horizon=4)
@@ -59,10 +63,16 @@ class SimulatedRisk:
     es: float
     var_error: float
     es_error: float
+    level: float
+    horizon: int = 1
 
-    def __repr__(self) -> str:
+    @property
+    def _figures(self) -> str:
         var, es = format_number(self.var), format_number(self.es)
         return f"VaR {var} ± {self.var_error:.2g}, ES {es} ± {self.es_error:.2g}"
+
+    def __repr__(self) -> str:
+        return f"{self._figures}, both {at_level(self.level, self.horizon)}"
 
 
 def risk_of_draws(worst_first: Array, level: float) -> SimulatedRisk:
@@ -77,7 +87,26 @@ def risk_of_draws(worst_first: Array, level: float) -> SimulatedRisk:
     slope = (worst_first[int(tail) - reach] - worst_first[int(tail) + reach]) / (2 * reach)
     excess = worst_first[: int(tail)] - var
     es_error = math.sqrt(excess @ excess - excess.sum() ** 2 / draws) / tail
-    return SimulatedRisk(var, var + float(excess.sum()) / tail, float(slope * spread), es_error)
+    es = var + float(excess.sum()) / tail
+    return SimulatedRisk(var, es, float(slope * spread), es_error, float(level))
+
+
+def doubt_drift(drift: float, var: float, spread: float, days: int) -> None:
+    """Warn if ``drift``, the mean of a sum of days, makes up much of its VaR.
+
+    A mean grows with the days and a volatility only with their root, and the mean is the less
+    certain. ``spread``, the sum's standard deviation, stands in for a VaR that is near zero.
+    """
+    if days > 1 and abs(drift) > MOST_DRIFT * max(var + drift, spread):
+        warn_of_fit(
+            f"Much of this {days}-day figure is drift: the fitted mean adds up to {drift:+.3g}, "
+            f"which moves the VaR from {var + drift:.3g} to {var:.3g}. Even years of returns say "
+            "little about their mean. To leave it out, pass drift=False to monte_carlo_risk, "
+            "rolling_risk, scoreboard or summed_over.",
+            "drift",
+            drift=drift,
+            horizon=days,
+        )
 
 
 def errors_of_batches(losses: Array, level: float, draws: int) -> tuple[float, float]:
@@ -113,7 +142,8 @@ def batches(samples: int, width: float) -> list[int]:
     return np.diff([*range(0, samples, max(1, int(CELLS / width))), samples]).tolist()
 
 
-def _check_request(fit: Any, horizon: int, draws: int) -> None:
+def _check_request(fit: Any, horizon: int, draws: int, drift: bool) -> None:
+    check_flag("drift", drift)
     if isinstance(fit, type) or (hasattr(fit, "fit") and not hasattr(fit, "value_at_risk")):
         raise ValueError("monte_carlo_risk needs a fit, such as ll.GARCH().fit(returns).")
     try:
@@ -129,7 +159,13 @@ def _check_request(fit: Any, horizon: int, draws: int) -> None:
 
 
 def monte_carlo_risk(
-    fit: Any, level: float = 0.99, horizon: int = 10, draws: int = 100_000, rng: Seed = 0
+    fit: Any,
+    level: float = 0.99,
+    horizon: int = 10,
+    draws: int = 100_000,
+    rng: Seed = 0,
+    *,
+    drift: bool = True,
 ) -> SimulatedRisk:
     """VaR and ES of the sum of the next ``horizon`` returns, from simulated paths.
 
@@ -137,13 +173,21 @@ def monte_carlo_risk(
     weighted sum of its assets' simple returns. So its sum over the days is the profit on holdings
     that are restored to the same amounts of money every evening, and nothing is compounded.
 
+    The fitted mean adds up over the days. If that moves the VaR by over a fifth there is a
+    ``FitWarning``. ``drift=False`` shifts the sums to a mean of zero, whatever the model.
+
     >>> import lessonlib as ll
     >>> round(monte_carlo_risk(ll.Normal().fit([-1, 0, 1]), horizon=4).var, 1)
     4.7
     """
-    _check_request(fit, horizon, draws)
+    _check_request(fit, horizon, draws, drift)
     generator, sizes = np.random.default_rng(rng), batches(int(draws), int(horizon))
     sums = np.concatenate([paths_of(fit, horizon, generator, n).sum(axis=0) for n in sizes])
     if not np.isfinite(sums).all():
         raise ValueError("Some simulated returns are NaN or infinite. Check the fit's parameters.")
-    return risk_of_draws(-np.sort(sums), level)
+    sums.sort()
+    tame = sums.clip(sums[draws // 2000], sums[-1 - draws // 2000])  # one wild path is no drift
+    risk = risk_of_draws(-sums if drift else tame.mean() - sums, level)
+    if drift:
+        doubt_drift(float(tame.mean()), risk.var, float(tame.std()), horizon)
+    return replace(risk, horizon=int(horizon))

@@ -10,6 +10,7 @@ from lessonlib.validation.arguments import (
     MOST_WORK,
     check_choice,
     check_count,
+    check_flag,
     check_level,
     check_paths,
     check_share,

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from lessonlib.validation.notes import warn_of_data
+
 # Far above real use, and below what would exhaust a laptop. docs/conventions.md lists them all.
 MOST_DAYS_AHEAD = 100_000
 MOST_ORDER = 50  # coefficients of one kind in a model
@@ -13,6 +15,8 @@ MOST_LAGS = 5000
 MOST_REFITS = 100_000
 MOST_VALUES = 50_000_000  # held in one array
 MOST_WORK = 1_000_000_000  # values simulated in batches
+
+FEWEST_EFFECTIVE_DAYS = 8  # on fewer, an EWMA's 99% VaR has over twice the exceptions due
 
 
 def check_level(level: float) -> float:
@@ -60,6 +64,28 @@ def check_share(name: str, value: Any) -> float:
     if not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
         raise ValueError(f"{name} must lie between 0 and 1, not {value!r}.")
     return float(value)
+
+
+def check_flag(name: str, value: Any) -> None:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+
+
+def effective_days(decay: float) -> float:
+    """How many days of equal weight give as precise a mean as weights that fall by ``decay``."""
+    return (1 + decay) / (1 - decay)
+
+
+def doubt_decay(decay: float) -> None:
+    if 0 < decay < 1 and (days := effective_days(decay)) < FEWEST_EFFECTIVE_DAYS:
+        meant = effective_days(1 - decay) >= FEWEST_EFFECTIVE_DAYS
+        warn_of_data(
+            f"With decay={decay:g} the forecast rests on about {days:.2g} days, so it is mostly "
+            "noise. decay is the share of its weight that a day keeps as it ages. "
+            + (f"Did you mean decay={1 - decay:.10g}?" if meant else "Use 0.94 or more."),
+            "few effective days",
+            days=days,
+        )
 
 
 def check_choice(name: str, value: Any, choices: Any) -> None:

@@ -9,6 +9,7 @@ from math import inf
 from typing import ClassVar
 
 from lessonlib.validation import MOST_ORDER, check_count
+from lessonlib.validation.arguments import doubt_decay
 from lessonlib.volatility.base import Lags, VolatilityModel
 from lessonlib.volatility.compiled import Function
 from lessonlib.volatility.forecasts import Exponential, Simulated
@@ -262,7 +263,7 @@ class EWMA(VolatilityModel):
 
     ``decay`` is chosen, not estimated, and the mean is zero unless you ask for one.
 
-    >>> fit = EWMA(decay=0.5).fit([0.02, -0.02] * 10)
+    >>> fit = EWMA(decay=0.9).fit([0.02, -0.02] * 10)
     >>> print(fit.forecast(1).volatility.iloc[0].round(4))
     0.02
     """
@@ -274,6 +275,10 @@ class EWMA(VolatilityModel):
     ar: Lags = ()
     ma: Lags = ()
     standardize: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        doubt_decay(self.decay)
 
     def _variance(self) -> Variance:
         if not isinstance(self.decay, numbers.Real) or not 0 < self.decay < 1:

@@ -213,7 +213,9 @@ def test_more_assets_than_days(method, single):
     expected = single.fit(returns @ weights).value_at_risk()
     assert fit.contributions()["component"].sum() == pytest.approx(expected)
     riskless = np.linalg.svd(returns)[2][-1]
-    with warns_of(ll.FitWarning, "too few days", days=250, assets=500):
+    with warns_of(
+        ll.FitWarning, "too few days", days={"sample": 250, "ewma": 32}[method], assets=500
+    ):
         assert not fit.with_weights(riskless / riskless.sum()).converged
 
 

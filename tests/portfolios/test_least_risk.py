@@ -6,7 +6,8 @@ from topics import warns_of
 
 import lessonlib as ll
 
-STOCKS = 100 * ll.simple_returns(ll.load("stocks")).loc["2018":"2019"]
+HISTORY = 100 * ll.simple_returns(ll.load("stocks")).loc["2000":"2019"]
+STOCKS = HISTORY.loc["2018":]
 EIGHT = STOCKS.iloc[:, :8]
 every_measure = pytest.mark.parametrize("measure", ["variance", "downside", "es"])
 either_side = pytest.mark.parametrize("long_only", [True, False])
@@ -48,10 +49,10 @@ def test_a_general_optimiser_finds_the_same_weights(options, risk, target, long_
 
 
 @either_side
-@pytest.mark.parametrize(("level", "target"), [(0.95, None), (0.99, 0.15), (0.9, 0.06)])
-def test_least_es_solves_the_programme_as_it_was_published(level, target, long_only):
-    r = EIGHT.to_numpy()[-251:]
-    days, rest = len(r), np.zeros(len(r) + 1)
+@pytest.mark.parametrize(("level", "target"), [(0.95, None), (0.99, 0.1), (0.9, 0.06)])
+@pytest.mark.parametrize("days", [450, 2600])  # the longer is solved in parts
+def test_least_es_solves_the_programme_as_it_was_published(days, level, target, long_only):
+    r, rest = HISTORY.to_numpy()[-days:, :8], np.zeros(days + 1)
     rules = [[*np.ones(8), *rest]] + [[*r.mean(axis=0), *rest]] * (target is not None)
     found = optimize.linprog(
         [*np.zeros(8), 1, *np.full(days, 1 / (days * (1 - level)))],
@@ -64,6 +65,50 @@ def test_least_es_solves_the_programme_as_it_was_published(level, target, long_o
     ours = ll.least_risk(r, "es", level, target, long_only).to_numpy()
     assert ours == pytest.approx(found.x[:8], abs=1e-7)
     assert ll.Historical().fit(r @ ours).expected_shortfall(level) == pytest.approx(found.fun)
+
+
+@either_side
+@pytest.mark.parametrize("kind", ["ties", "crashes", "misleading", "free gain"])
+def test_a_long_sample_has_the_es_of_one_whole_programme(kind, long_only, monkeypatch):
+    r = np.random.default_rng(0).standard_t(4, (3000, 4))
+    if kind == "ties":
+        r = r.round()
+    elif kind == "crashes":
+        r[1::50, 0] -= 6  # on none of the days that give the first guess
+    else:  # on those days alone, the first asset is far calmer, or always beats the second
+        r[::4, 0] = r[::4, 0] / 20 if kind == "misleading" else r[::4, 1] + 0.1
+
+    def least_es():
+        return ll.Scenarios(r @ ll.least_risk(r, "es", 0.95, None, long_only)).expected_shortfall(
+            0.95
+        )
+
+    in_parts = least_es()
+    monkeypatch.setattr("lessonlib.portfolios.weights.SHORT_SAMPLE", len(r))
+    assert in_parts == pytest.approx(least_es(), rel=1e-9)
+
+
+@every_measure
+@either_side
+def test_weights_from_few_days_are_doubted_until_there_are_enough(measure, long_only):
+    few = {"variance": (23, 10), "downside": (80, 20), "es": (120, 23)}
+    days = few[measure][long_only]
+    sample = STOCKS[:days] if measure == "downside" else STOCKS[-days:]
+    with warns_of(ll.DataWarning, "too few days", days=days) as caught:
+        ll.least_risk(sample, measure, long_only=long_only)
+    assert caught[0].message.figures["needed"] <= 250
+    for _, year in HISTORY.loc["2004":].groupby(lambda day: day.year):
+        ll.least_risk(year, measure, long_only=long_only)
+
+
+@pytest.mark.parametrize(("method", "days"), [("sample", 23), ("sample", 50), ("ewma", 250)])
+def test_covariance_doubts_weights_chosen_on_its_own_few_days(method, days):
+    fit = ll.Covariance([0.05] * 20, method).fit(STOCKS[:days])
+    best = np.linalg.solve(fit.covariance, np.ones(20))
+    with warns_of(ll.FitWarning, "too few days", assets=20):
+        assert not fit.with_weights(best / best.sum()).converged
+    earlier = ll.least_risk(HISTORY.loc["2014":"2017"], long_only=False)
+    assert earlier.min() < 0 and fit.with_weights(earlier).converged
 
 
 @every_measure
@@ -124,6 +169,11 @@ def test_more_assets_than_days(measure):
         (EIGHT, {"target": -1, "measure": "es"}, "impossible"),
         (EIGHT - EIGHT.mean(), {"target": 0.1, "long_only": False}, "impossible: every asset"),
         (EIGHT.assign(fund=EIGHT["GE"] + 0.1), {"measure": "es", "long_only": False}, "unbounded"),
+        (
+            HISTORY[-1500:][["GE"]].assign(fund=HISTORY["GE"] + 0.1),
+            {"measure": "es", "long_only": False},
+            "unbounded",
+        ),
         (EIGHT[:50], {"measure": "es", "level": 0.99}, "at least 100"),
         (EIGHT, {"measure": "var"}, "must be one of"),
         (EIGHT, {"level": 95}, "Did you mean"),

@@ -18,6 +18,7 @@ def gev_sample(shape, size, seed):
 
 @pytest.mark.parametrize("size", [30, 240])
 @pytest.mark.parametrize("shape", [-0.3, 0, 0.2, 0.6])
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # blocks of two days
 def test_no_likelihood_is_worse_than_scipys(shape, size):
     for seed in range(8):
         x = gev_sample(shape, size, seed)
@@ -38,6 +39,7 @@ def test_no_likelihood_is_worse_than_scipys(shape, size):
 
 @pytest.mark.parametrize("method", ["mle", "l-moments"])
 @pytest.mark.parametrize("shape", [-0.2, 0, 0.25])
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # blocks of two days
 def test_the_truth_is_recovered(method, shape):
     fit = ll.GEV(2, method).fit(as_days(gev_sample(shape, 50_000, 0)))
     np.testing.assert_allclose(fit.params, [shape, 3, 1.5], atol=0.02)
@@ -112,6 +114,7 @@ def test_gpd_intervals_cover_the_truth_and_errors_match_the_bootstrap(sp500):
         np.testing.assert_allclose(fit.std_errors(), fit.std_errors("bootstrap"), rtol=0.15)
 
 
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # blocks of two days
 def test_goodness_of_fit_allows_for_estimation():
     model = ll.GEV(2, "l-moments")
     fits = [model.fit(as_days(gev_sample(0.1, 75, seed))) for seed in range(80)]
@@ -164,7 +167,8 @@ def test_monte_carlo_errors_are_the_spread_of_its_answers():
     runs = pd.DataFrame([ll.monte_carlo_risk(fit, 0.99, 4, 5000, seed) for seed in range(300)])
     truth = [2 * fit.value_at_risk(0.99), 2 * fit.expected_shortfall(0.99)]
     np.testing.assert_allclose(runs[["var", "es"]].mean(), truth, rtol=0.005)
-    np.testing.assert_allclose(runs[["var", "es"]].std(), runs.iloc[:, 2:].mean(), rtol=0.15)
+    errors = runs[["var_error", "es_error"]]
+    np.testing.assert_allclose(runs[["var", "es"]].std(), errors.mean(), rtol=0.15)
 
 
 def test_bootstrap_intervals(sp500):

@@ -89,6 +89,7 @@ def test_a_rolling_expansion_warns_once_and_never_goes_stale():
         assert risk["var"].iloc[-1] == ll.CornishFisher().fit(sample[-251:-1]).value_at_risk()
 
 
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # few effective days
 def test_age_weights_by_hand():
     fit = ll.Historical(decay=0.5).fit([-4.0, 1.0, -3.0, 2.0, -1.0, 3.0])  # 1, 2, 4 ... 32 of 63
     assert [fit.value_at_risk(level) for level in (0.6, 0.7, 0.8)] == [-2, 1, 1]
@@ -97,6 +98,7 @@ def test_age_weights_by_hand():
 
 @pytest.mark.parametrize("decay", [0.3, 0.94, 0.995, 1 - 1e-9, 1])
 @pytest.mark.parametrize("level", [0.9, 0.975, 0.99])
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # few effective days
 def test_age_weights_agree_with_numpy_and_a_minimum(decay, level):
     losses, weights = -NOISE[:777].round(1), decay ** np.arange(777.0, 0, -1)
     fit = ll.Historical(decay).fit(-losses)
@@ -190,6 +192,7 @@ def test_the_bootstrap_of_a_filtered_model_keeps_its_regressors(returns):
     assert interval.eval("lower <= estimate <= upper").all()
 
 
+@pytest.mark.filterwarnings("ignore::lessonlib.DataWarning")  # half of the losses
 def test_hill_by_hand():
     estimate = ll.hill([-8.0, 3.0, -1.0, -4.0, 50.0, -2.0, 0.0], k=2)
     assert estimate.shape == pytest.approx((np.log(4) + np.log(2)) / 2)
@@ -208,7 +211,7 @@ def test_hill_and_its_error_are_right_for_a_pareto_tail():
 def test_the_hill_plot_shows_scipys_pareto_fits(returns, scale):
     ax = ll.plot_hill(scale * returns, Figure().subplots())
     drawn, losses = dict(ax.lines[0].get_xydata()), -np.sort(returns)
-    for k in (10, 100, 300):
+    for k in (10, 100, 240):
         index, _, _ = stats.pareto.fit(losses[:k], floc=0, fscale=losses[k])
         assert drawn[k] == pytest.approx(1 / index)
         assert ll.hill(scale * returns, k).shape == pytest.approx(1 / index)
