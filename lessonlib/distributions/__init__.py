@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from lessonlib.distributions.base import Distribution, Standardized
+from lessonlib.distributions.base import degenerate_limits as degenerate_limits
 from lessonlib.distributions.base import log_density_slopes as log_density_slopes
 from lessonlib.distributions.base import peak_power as peak_power
 from lessonlib.distributions.base import power_moments as power_moments
+from lessonlib.distributions.base import quadrature as quadrature
 from lessonlib.distributions.base import side_moments as side_moments
 from lessonlib.distributions.skewed import AlphaSkewNormal, SkewNormal, TwoPieceT
 from lessonlib.distributions.symmetric import GeneralizedError, StandardNormal, StudentT

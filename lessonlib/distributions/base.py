@@ -43,6 +43,7 @@ class Distribution(ABC):
     shape_names: ClassVar[tuple[str, ...]] = ()
     bounds: ClassVar[tuple[tuple[float, float], ...]] = ()
     starts: ClassVar[tuple[tuple[float, ...], ...]] = ((),)
+    _sound_limits: ClassVar[tuple[float, ...]] = ()  # those of the bounds that a good fit may reach
 
     @abstractmethod
     def _logpdf(self, z: Array) -> Array: ...
@@ -119,6 +120,24 @@ def power_moments(errors: Distribution, power: float) -> tuple[float, float]:
     with np.errstate(all="ignore"):
         fall, rise = np.exp(errors._logpdf(_NODES) + power * _LOG_NODES + _LOG_WEIGHTS).sum(axis=1)
     return fall, rise
+
+
+def quadrature(errors: Distribution) -> tuple[Array, Array]:
+    """Shocks and their chances, which give the mean of whatever grows no faster than z²."""
+    with np.errstate(all="ignore"):
+        chances = np.exp(errors._logpdf(_NODES) + _LOG_WEIGHTS)
+    matters = chances * (1 + _NODES**2) > 1e-13
+    return _NODES[matters], chances[matters] / chances[matters].sum()
+
+
+def degenerate_limits(family: type[Distribution], shape: list[float]) -> dict[str, float]:
+    """The parameters on a bound beyond which the family loses its variance, or a tail."""
+    return {
+        name: end
+        for name, value, ends in zip(family.shape_names, shape, family.bounds, strict=True)
+        for end in ends
+        if math.isclose(value, end, rel_tol=1e-6) and end not in family._sound_limits
+    }
 
 
 def peak_power(errors: Distribution) -> float:

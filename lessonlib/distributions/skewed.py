@@ -96,6 +96,7 @@ class AlphaSkewNormal(TiltedNormal):
 
     name = "alpha-skew-normal"
     bounds = ((-1.34, 1.34),)  # beyond these the density has two peaks
+    _sound_limits = bounds[0]
     starts = ((-0.5,), (0.5,))
 
     def _logpdf(self, z: Array) -> Array:
@@ -134,6 +135,7 @@ class TwoPieceT(Distribution):
     name = "skew-t"
     shape_names = ("nu", "skew")
     bounds = (NU_RANGE, (-0.99, 0.99))
+    _sound_limits = NU_RANGE[1:]
     starts = ((7.0, 0.0),)
 
     def __post_init__(self) -> None:

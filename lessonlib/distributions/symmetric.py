@@ -62,6 +62,7 @@ class StudentT(Distribution):
     symmetric = True
     shape_names = ("nu",)
     bounds = (NU_RANGE,)
+    _sound_limits = NU_RANGE[1:]  # the normal
     starts = ((7.0,),)
 
     def __post_init__(self) -> None:

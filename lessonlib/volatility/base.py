@@ -132,6 +132,9 @@ class VolatilityModel(Additions, ABC):
 
     @cached_property
     def _layers(self) -> Layers:
+        return self._build_layers()
+
+    def _build_layers(self) -> Layers:
         regressors, family = self._regressors, FAMILIES[self.errors]
         columns = tuple(n for n in regressors.names if n.startswith("mean:")) if regressors else ()
         lags = _as_lags("ar", self.ar), _as_lags("ma", self.ma)

@@ -12,9 +12,11 @@ import pandas as pd
 
 from lessonlib.diagnostics.result import HypothesisTest, chi_squared_test, tabulate
 from lessonlib.summary import Summary
+from lessonlib.validation.notes import warn_of_fit
 from lessonlib.volatility.layers import Layers
 from lessonlib.volatility.loops import FREE
 from lessonlib.volatility.result import VolatilityFit
+from lessonlib.volatility.shapes import ties
 
 # The other distributions that each one contains as a special case or a limit.
 CONTAINS = {"skew-t": ("t", "normal")}
@@ -167,7 +169,8 @@ def likelihood_ratio(restricted_fit: VolatilityFit, full_fit: VolatilityFit) -> 
 def compare(fits: Mapping[str, VolatilityFit] | Iterable[VolatilityFit]) -> pd.DataFrame:
     """Fits to one sample, ranked by AIC, best first. A dictionary gives them your own names.
 
-    A fit that is not to be trusted comes last, whatever its AIC.
+    A fit that is not to be trusted comes last, whatever its AIC. A winner that owes its lead to
+    a sharp peak on tied returns gives a ``FitWarning``.
 
     >>> import lessonlib as ll
     >>> returns = ll.load("dem2gbp")
@@ -186,4 +189,15 @@ def compare(fits: Mapping[str, VolatilityFit] | Iterable[VolatilityFit]) -> pd.D
     for criterion in ("AIC", "BIC"):
         scores = table[criterion].where(trusted | ~trusted.any())
         table[f"{criterion} above best"] = (scores - scores.min()).round(2)
-    return table.iloc[np.lexsort((table["AIC"], ~trusted))]
+    order = np.lexsort((table["AIC"], ~trusted))
+    fair = np.where(trusted, [fit.aic + 2 * ties(fit._point)[1] for fit in listed], np.inf)
+    if fair[order[0]] > fair.min() + 2:
+        first, rival = names[order[0]], names[fair.argmin()]
+        warn_of_fit(
+            f"{first} leads only because its density peaks on returns that are equal, as when "
+            f"prices move in coarse ticks. With that allowed for, {rival} is better.",
+            "lead from ties",
+            leader=first,
+            better=rival,
+        )
+    return table.iloc[order]

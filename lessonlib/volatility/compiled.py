@@ -1,8 +1,5 @@
 """Compile the loops where numba is installed; elsewhere they run as plain Python."""
 
-import hashlib
-import inspect
-import marshal
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -43,11 +40,3 @@ def compiled(function: Function, tag: str = "", cache: bool = True) -> Function:
 
 def callable_when_compiled(function: Function) -> Function:
     return register_jitable(**OPTIONS)(function) if HAS_NUMBA else function
-
-
-def fingerprint(function: Function) -> str:
-    """It changes with the code, and with the outside values that numba would freeze into it."""
-    outside = inspect.getclosurevars(function)
-    code = function.__code__
-    content = marshal.dumps((code.co_code, code.co_consts, code.co_names, code.co_varnames), 2)
-    return hashlib.sha256(content + repr(outside[:2]).encode()).hexdigest()[:12]

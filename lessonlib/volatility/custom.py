@@ -3,26 +3,42 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import inspect
 import math
 import numbers
+import pickle
 from collections.abc import Mapping, Sized
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from lessonlib.distributions import StandardNormal
 from lessonlib.validation import Array
 from lessonlib.volatility.base import Lags, VolatilityModel
 from lessonlib.volatility.compiled import Function
+from lessonlib.volatility.layers import Layers
+from lessonlib.volatility.snapshot import snapshot
 from lessonlib.volatility.variance import Variance
 
 PROBE = np.linspace(-4, 4, 24)  # standardised shocks, tried at each of these variances
 PROBE_VARIANCES = np.tile([0.3, 1.0, 4.0], 8)
+FAR_FROM_ONE = 5  # a volatility beyond this factor lets a start show which units it is in
 
 
 class OwnRule(Variance):
     """A rule that says nothing of its parameters' units, so they are found by trying it."""
+
+    def __getstate__(self) -> dict[str, Any]:
+        import cloudpickle  # the rule is a copy, which pickle could not find by its name
+
+        return super().__getstate__() | {"rule": cloudpickle.dumps(self.rule)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        rule = state["rule"]
+        vars(self).update(state, rule=pickle.loads(rule) if isinstance(rule, bytes) else rule)
 
     @property
     def has_intercept(self) -> bool:
@@ -59,8 +75,17 @@ class OwnRule(Variance):
         somewhere = self.start_vectors()[0] * 0.97 + 0.0013  # a start of zero would hide a term
         return all(self._convert(somewhere, factor) is not None for factor in (0.01, 100))
 
+    def _starts_in_units_of(self, volatility: float) -> bool:
+        """Whether, from halfway between 1 and the sample's, the start pulls the variance there."""
+        if 1 / FAR_FROM_ONE < volatility < FAR_FROM_ONE:
+            return False
+        x = self.inputs(self.start_vectors()[0], self.typical(StandardNormal()), volatility)
+        pull = self.expected(x, volatility)[0][0] / volatility - 1
+        return bool(pull * np.sign(volatility - 1) > 1e-9)
+
     def unit_of(self, returns: Array) -> float:
-        return super().unit_of(returns) if self.is_unit_free else 1.0
+        unit = super().unit_of(returns)
+        return unit if self.is_unit_free and not self._starts_in_units_of(unit) else 1.0
 
     def rescale(self, params: Array, factor: float) -> Array:
         converted = params.copy() if factor == 1 else self._convert(params, factor)
@@ -90,10 +115,14 @@ class CustomVariance(VolatilityModel):
 
     The other arguments are those of ``GARCH``, without ``p`` and ``q``.
     ``start`` gives each parameter a first value, and ``bounds`` any a range. Write both for returns
-    of variance 1; the estimates come back in the units of your returns. (A rule that holds a
-    number with units, such as a threshold of 0.02, runs on the returns as they are, and so do its
-    starts and bounds.) Only the bounds limit a fit, so its persistence can pass 1. A rule of plain
-    arithmetic is compiled, which takes a few seconds once; any other runs more slowly.
+    of variance 1; the estimates come back in the units of your returns. Both are read in those
+    units instead if the start plainly is, as an omega of 2e-6 is for decimal returns, or if the
+    rule holds a number with units, such as a threshold of 0.02. Only the bounds limit a fit, so its
+    persistence can pass 1. A rule of plain arithmetic is compiled, which takes a few seconds once;
+    any other runs more slowly.
+
+    The rule may read variables, arrays and functions from outside. Each ``fit``, ``fix`` or
+    ``simulate`` takes them as they are then, and a fit keeps its own copy.
 
     >>> import lessonlib as ll
     >>> def rule(variance, shock, omega, alpha, beta):
@@ -118,9 +147,19 @@ class CustomVariance(VolatilityModel):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        names = self._layers.names  # built now, so that later edits to start change nothing
+        for name in ("start", "bounds"):  # so that later edits to them change nothing
+            object.__setattr__(self, name, copy.deepcopy(dict(getattr(self, name))))
+        names = self._layers.names
         if taken := {name for name in names if names.count(name) > 1} | ({"nu"} & set(self.start)):
             raise ValueError(f"The mean or the errors use the name {min(taken)}. Choose another.")
+
+    @property
+    def _layers(self) -> Layers:
+        """Built afresh whenever something that the rule reads has changed."""
+        fingerprint, built = snapshot(self.rule)[1], vars(self).get("_built")
+        if built is None or built[0] != fingerprint:
+            built = vars(self)["_built"] = fingerprint, self._build_layers()
+        return built[1]
 
     def _variance(self) -> Variance:
         rule = getattr(self.rule, "py_func", self.rule)  # already compiled by its author
@@ -140,7 +179,7 @@ class CustomVariance(VolatilityModel):
             raise ValueError("Write the rule's parameters plainly, with no * among them.")
         bounds = {name: self._range(name) for name in wanted}
         _try_once(rule, [(fixed | dict(self.start))[each.name] for each in arguments])
-        return OwnRule(rule, [dict(self.start)], bounds, fixed=fixed, stationary=False)
+        return OwnRule(snapshot(rule)[0], [dict(self.start)], bounds, fixed=fixed, stationary=False)
 
     def _range(self, name: str) -> tuple[float, float]:
         start, ends = self.start[name], self.bounds.get(name, (None, None))

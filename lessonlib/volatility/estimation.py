@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lessonlib.validation import Array, Sample, as_returns, name_row, thin_trading
-from lessonlib.validation.notes import Note, distrust, reworded
+from lessonlib.validation import Array, Sample, as_returns, name_row
+from lessonlib.validation.notes import Note, distrust
 from lessonlib.volatility.layers import Layers
 from lessonlib.volatility.likelihood import Likelihood
+from lessonlib.volatility.look_ahead import look_ahead
 from lessonlib.volatility.multistart import maximise
-from lessonlib.volatility.regressors import check_informative, check_no_leak
+from lessonlib.volatility.regressors import check_informative
+from lessonlib.volatility.shapes import collapsed_shape
 from lessonlib.volatility.units import Units
 
 # Tomorrow's volatility, as a multiple of the sample's, outside which a fit has broken down.
@@ -42,33 +44,45 @@ def _line_up(layers: Layers, returns: Sample, least: int) -> tuple[Layers, Array
     return layers.on(layers.regressors.rows_for(dates)), values, dates
 
 
-def _check_regressors(layers: Layers, returns: Array) -> None:
-    if layers.rows is not None:
-        columns, split = layers.rows.sample, len(layers.mean.regressors)
-        check_informative(columns[:, :split], layers.regressor_names[:split], layers.mean.constant)
-        check_informative(columns[:, split:], layers.push_names, bool(layers.variance.names))
-        check_no_leak(columns, layers.regressor_names, returns)
+def _check_regressors(layers: Layers, returns: Array) -> list[Note]:
+    if layers.rows is None:
+        return []
+    columns, split = layers.rows.sample, len(layers.mean.regressors)
+    check_informative(columns[:, :split], layers.regressor_names[:split], layers.mean.constant)
+    check_informative(columns[:, split:], layers.push_names, bool(layers.variance.names))
+    return look_ahead(columns, layers.regressor_names, returns, layers.rows.lag)
 
 
 def estimate(layers: Layers, returns: Sample, previous: Array | None = None) -> Outcome:
     layers, values, dates = _line_up(layers, returns, fewest_days(layers))
-    _check_regressors(layers, values)
+    problems = _check_regressors(layers, values)
     units = Units(layers, values)
     start = None if previous is None else units.standardize(previous)
     found = maximise(units.layers, units.returns, start)
     _check_variances(found.point, dates)
     point = Likelihood(layers, units.restore(found.point.params), values)
-    problems = (
-        []
-        if found.converged
-        else [Note("The search did not reach a peak of the likelihood.", "no peak")]
-    )
-    if not layers.variance.stationary and previous is None:
-        problems += _never_moved(found.point)
-    if layers.family.shape_names and (thin := thin_trading(values)):
-        harm = "The shape of the errors is fitted to the days without a trade."
-        problems.append(reworded(thin, f"{thin} {harm}"))
+    problems += collapsed_shape(point)
+    if not found.converged:
+        problems.append(Note("The search did not reach a peak of the likelihood.", "no peak"))
+    if not layers.variance.stationary:
+        problems += _held_in_other_units(found.point, point.params)
+        problems += _never_moved(found.point) if previous is None else []
     return _judged(point, dates, True, problems)
+
+
+def _held_in_other_units(point: Likelihood, restored: Array) -> list[Note]:
+    """A bound that holds a parameter back, though the estimate that the user sees is inside it."""
+    notes, bounds = [], point.layers.variance.bounds
+    for i, name in enumerate(point.layers.names):
+        value, (low, high) = point.params[i], bounds.get(name, (0, 0))
+        misleads = low < restored[i] < high and abs(restored[i] - value) > abs(value) / 5
+        if misleads and (value == high or (value == low and abs(low) > 1e-4)):  # not one like 1e-8
+            text = (
+                f"{name} is held at its bound of {value:g}, which was taken to be for returns of "
+                f"variance 1. In the units of yours that is {restored[i]:.3g}. Widen it."
+            )
+            notes.append(Note(text, "bound in other units", parameter=name, bound=value))
+    return notes
 
 
 def _never_moved(point: Likelihood) -> list[Note]:
@@ -109,7 +123,8 @@ def _judged(point: Likelihood, dates: pd.Index, estimated: bool, problems: list[
         usual = np.sqrt(point.path.mean_square)
         ratio, calmest = point.path.volatility[-1] / usual, point.path.volatility[:-1].argmin()
     collapses = point.path.volatility[calmest] < COLLAPSED * usual
-    if collapses and point.layers.push_names and point.returns[calmest] != 0:
+    idle = 0 in point.returns[max(calmest - 1, 0) : calmest + 1]  # it is least just after a run
+    if collapses and point.layers.push_names and not idle:
         problems.append(
             Note(
                 f"The regressors take the variance almost to zero on {name_row(dates[calmest])}, "
@@ -118,7 +133,7 @@ def _judged(point: Likelihood, dates: pd.Index, estimated: bool, problems: list[
                 day=dates[calmest],
             )
         )
-    if collapses and point.returns[calmest] == 0:
+    if collapses and idle:
         problems.append(
             Note(
                 f"The volatility collapses on unchanged prices around {name_row(dates[calmest])}, "

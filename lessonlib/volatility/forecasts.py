@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lessonlib.distributions import Distribution, side_moments
+from lessonlib.distributions import Distribution, quadrature, side_moments
 from lessonlib.validation import Array
+from lessonlib.validation.notes import warn_of_fit
 from lessonlib.volatility.loops import BEFORE, CHANCES, LOGARITHM, SHOCKS
 from lessonlib.volatility.variance import Variance, with_pushes
 
-PATHS, LONG_PATHS = 20_000, 1000
+PATHS, LONG_DRAWS = 20_000, 4_000_000
 # Under t errors E exp(|z|) is infinite, so EGARCH's expectations count a larger shock as this size.
 LARGEST_SHOCK = 10.0
 EXACT_DAYS = 3000  # of EGARCH's long-run sum; the rest is smooth enough to integrate
+# Variances, as multiples of the sample's: 1e-16 to 1e16, and 1% apart near 1.
+GRID = np.exp(np.sinh(np.linspace(-4.3, 4.3, 861)))
 
 
 @dataclass(frozen=True)
@@ -35,11 +38,67 @@ class Simulated:
     def forecast(self, pending: Array, days: int, paths: int = PATHS) -> Array:
         return np.mean(self.volatilities(pending, days, paths) ** 2, axis=1)
 
+    @property
+    def is_chain(self) -> bool:
+        """Whether the long run is found from the variance as a Markov chain, with no formula."""
+        return type(self) is Simulated and len(self.variance.columns) == 1
+
     def long_run(self, push: float = 0.0) -> float:
-        pending, persistence = self.variance.expected(self.x, self.x[BEFORE])
-        days = int(np.clip(20 / max(1 - abs(persistence), 1e-9), 2000, 40_000))
+        """Rare storms can carry most of the mean, so a simulation is the last resort."""
+        decay, lags = self.variance.decay(self.x), len(self.variance.columns)
+        with np.errstate(all="ignore"):
+            if self.is_chain and (level := self._chain_mean(push)) is not None:
+                return level
+            if decay > 1 - 1e-6 or (lags > 1 and self.variance.power and self._storm_growth() >= 1):
+                return math.inf
+        days = int(np.clip(20 / (1 - decay), 2000, 40_000))
+        pending = self.variance.expected(self.x, self.x[BEFORE])[0]
         pending = with_pushes(pending, np.full(days, push) if push else None)
-        return float(self.forecast(pending, days, LONG_PATHS)[days // 2 :].mean())
+        # Plain draws: a few quantiles would misjudge a moment, and that adds up over the days.
+        z = self.errors.rvs((days, LONG_DRAWS // days), 0)
+        paths = np.mean(self.variance.follow(self.x, pending, z)[days // 4 :] ** 2, axis=0)
+        if (error := paths.std() / paths.mean() / math.sqrt(len(paths))) > 0.02:
+            warn_of_fit(
+                "The long-run variance is simulated, and a few stormy paths decide it. It may be "
+                "far out. Use a model that has a formula for it, such as ll.GJR.",
+                "rough long run",
+                error=error,
+            )
+        return float(paths.mean())
+
+    def _chain_mean(self, push: float) -> float | None:
+        """The mean of the stationary distribution on a grid, or None if the rule fails on it."""
+        (z, chances), variance, size = quadrature(self.errors), self.variance, len(GRID)
+        grid = GRID * variance.volatility_of(self.x[BEFORE]) ** 2
+        states = np.repeat(variance.state_of(grid), len(z))
+        after = (
+            variance.volatility_of(variance.terms(self.x, states, np.tile(z, size))[0] + push) ** 2
+        )
+        if not np.isfinite(after).all() or after.min() < 0:
+            return None
+        # Each outcome is shared between its two neighbours, so that its mean is kept.
+        below = np.searchsorted(grid, after).clip(1, size - 1) - 1
+        upper = ((after - grid[below]) / np.diff(grid)[below]).clip(0)
+        cells, chances = np.repeat(np.arange(size) * size, len(z)) + below, np.tile(chances, size)
+        moves = np.bincount(cells, chances * (1 - upper).clip(0), size**2)
+        moves += np.bincount(cells + 1, chances * upper, size**2)
+        # In shares of the mean, not chances, the far tail keeps its digits.
+        moves = (moves.reshape(size, size) * GRID / GRID[:, None]).T
+        if moves[:, -size // 20 - 1].sum() >= 1 - 1e-9:  # even a vast variance is expected to grow
+            return math.inf
+        system = np.eye(size) - moves
+        system[0] = 1 / GRID  # the chances sum to 1
+        return float(np.linalg.solve(system, np.eye(size)[0]).sum() * grid[size // 2])
+
+    def _storm_growth(self) -> float:
+        """The daily factor on a vast variance's mean. It takes the lags in their steady mix."""
+        (z, chances), variance = quadrature(self.errors), self.variance
+        state, root = self.x[BEFORE], variance.decay(self.x)
+        slopes = (variance.terms(self.x, state, z) - variance.terms(self.x, 0.0, z)) / state
+        lags = np.arange(1, len(slopes) + 1)
+        weights = max(root, 1e-3) ** -lags.astype(float)
+        surprise = (weights @ slopes - 1) / (lags * weights @ slopes @ chances)
+        return float(chances @ (root * (1 + surprise).clip(0)) ** (2 / variance.power))
 
 
 class Linear(Simulated):

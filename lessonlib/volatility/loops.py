@@ -17,6 +17,7 @@ import numpy as np
 from lessonlib.validation import Array
 from lessonlib.volatility import compiled as compiler
 from lessonlib.volatility.compiled import Function, compiled, unpack
+from lessonlib.volatility.snapshot import snapshot
 
 # Places in x: the state before the sample, three typical shocks, their chances, E|z|, and a zero.
 BEFORE, SHOCKS, CHANCES, MEAN_SIZE, ZERO = 0, 1, 4, 7, 8
@@ -120,7 +121,10 @@ def _write(rule: Function, count: int, power: int, jit: Function) -> Loops:
         small = 1.0 if logarithmic else min(1.0, x[BEFORE])
         moved, row, local = np.empty(len(x)), np.empty(count), np.empty(days)
         for i in range(len(direct)):
-            for step in (STEP * small / 10, -STEP * small / 10):
+            size = small  # on small returns, too fine a step for what has no units
+            for j in range(1, len(x)):
+                size = max(size, min(1.0, abs(x[j] * d_x[i, j])))
+            for step in (STEP * size / 10, -STEP * size / 10):
                 for j in range(len(x)):
                     moved[j] = x[j] + step * d_x[i, j]
                 d_persistence[i] += expect(moved, columns, local) / (2 * step)
@@ -188,7 +192,7 @@ _written: dict[tuple[str, int], Loops] = {}
 def loops_for(rule: Function, count: int, power: int) -> Loops:
     """Compiled loops for a rule of ``count`` coefficients, or plain ones if numba refuses it."""
     if compiler.HAS_NUMBA and inspect.isfunction(rule):
-        key = compiler.fingerprint(rule), power
+        key = snapshot(rule)[1], power
         ours = (rule.__module__ or "").startswith("lessonlib.")
         jit = partial(compiled, tag=f"_{key[0]}_{power}", cache=ours)
         with contextlib.suppress(Exception):  # numba's refusals are of many types

@@ -45,7 +45,8 @@ def _merit(estimate: Estimate) -> float:
 def binding_limits(point: Likelihood) -> tuple[list[str], Array]:
     """The limits that a point lies on, in words and as gradients."""
     layers, (rows, floors) = point.layers, point.layers.limit_rows
-    on = rows @ point.params - floors < ON_LIMIT * np.maximum(1, np.abs(floors))
+    small = min(1.0, point.returns.var())  # below 1 only for a rule that runs on unscaled returns
+    on = rows @ point.params - floors < ON_LIMIT * np.maximum(small, np.abs(floors))
     words = [limit.binding for limit, binds in zip(layers.limits, on, strict=True) if binds]
     if layers.limits_persistence and point.persistence > MAX_PERSISTENCE - ON_LIMIT:
         words.append("the persistence is at its upper limit of 1")

@@ -190,15 +190,3 @@ def check_informative(columns: Array, names: list[str], intercept: bool) -> None
                 f"The regressor {name} is {cause if np.ptp(column) else 'constant'} in this "
                 "sample, so its effect cannot be estimated. Remove it."
             )
-
-
-def check_no_leak(columns: Array, names: list[str], returns: Array) -> None:
-    """Refuse a column that is the very return that it should help to forecast, or its size."""
-    with np.errstate(all="ignore"):
-        likeness = np.corrcoef([returns, np.abs(returns), returns**2, *columns.T])[3:, :3]
-    for name, row in zip(names, np.abs(likeness), strict=True):
-        if (row > 0.9999).any():
-            raise ValueError(
-                f"The regressor {name} gives away the return of the day that it enters, so the "
-                "model would look ahead. Use regressor_lag=1, and do not shift the table back."
-            )

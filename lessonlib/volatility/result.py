@@ -144,6 +144,7 @@ class VolatilityFit:
     def persistence(self) -> float:
         """The share of a gap from the long-run level that is expected to remain a day later.
 
+        With several lags it is the sum over them, and a gap fades more slowly: see ``half_life``.
         It is `alpha + beta` for GARCH and `beta` for EGARCH. GJR adds `gamma E[z²; z < 0]`, which
         is `gamma / 2` only for symmetric errors. TGARCH has
         `alpha E|z| + gamma E[|z|; z < 0] + beta`.
@@ -152,29 +153,50 @@ class VolatilityFit:
         """
         return round(float(self._point.persistence), 13)  # so that EWMA's is 1 exactly
 
+    @cached_property
+    def _decay(self) -> float:
+        variance = self._point.variance
+        one_lag = len(variance.columns) == 1
+        return abs(self.persistence) if one_lag else variance.decay(self._point.path.x)
+
     @property
     def _reverts(self) -> bool:
-        return abs(self.persistence) < MAX_PERSISTENCE - ON_LIMIT
+        return self._decay < MAX_PERSISTENCE - ON_LIMIT
 
     @property
     def half_life(self) -> float:
         """`ln(1/2) / ln(persistence)`, in days; infinite when the persistence is 1.
 
-        With several lags it uses their summed persistence, and is approximate.
+        With several lags, the largest root of their polynomial takes the persistence's place: it
+        is the rate at which forecasts settle, after the first few days. The gap that halves is in
+        what the equation is written in: the variance, the volatility, its power or its logarithm.
         """
         if not self._reverts:
             return math.inf
-        return math.log(0.5) / math.log(abs(self.persistence)) if self.persistence else 0.0
+        return math.log(0.5) / math.log(self._decay) if self._decay else 0.0
 
     @property
     def long_run_variance(self) -> float:
         """The level that variance forecasts tend to; infinite when there is none.
 
-        Any regressors are at their means in the sample.
+        TGARCH and APARCH can have none at a persistence below 1, which keeps only the mean of a
+        lower power of the volatility finite. An estimate that is ten times the sample's variance,
+        or a tenth of it, gives a ``FitWarning``. Any regressors are at their means in the sample.
         """
-        if not self._reverts:
+        forecaster = self._forecaster()
+        if not self._reverts and not forecaster.is_chain:
             return math.inf
-        return self._forecaster().long_run(self._point.usual_push)
+        level = forecaster.long_run(self._point.usual_push)
+        ratio = level / self._point.path.mean_square
+        if self._estimated and math.isfinite(level) and not 0.1 < ratio < 10:
+            warn_of_fit(
+                f"The long-run variance is {ratio:.3g} times the sample's. It hangs on the last "
+                "digits of the estimates, and the sample cannot support it. Report the sample's "
+                "variance, and use this fit for short horizons only.",
+                "implausible long run",
+                ratio=ratio,
+            )
+        return level
 
     def _forecaster(self) -> Simulated:
         return forecaster(self._point.variance, self._point.path.x, self.distribution)

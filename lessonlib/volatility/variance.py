@@ -142,7 +142,7 @@ class Variance:
         """What the returns are divided by for a search."""
         return float(returns.std())
 
-    def state_of(self, variance: float) -> float:
+    def state_of(self, variance: Any) -> Any:
         return np.log(variance) if self.power == LOGARITHM else variance ** (self.power / 2)
 
     def volatility_of(self, states: Array) -> Array:
@@ -199,6 +199,17 @@ class Variance:
         pending = np.empty(len(self.columns))
         with np.errstate(all="ignore"):
             return pending, self.loops.expect(np.append(state, x[1:]), self.columns, pending)
+
+    def decay(self, x: Array) -> float:
+        """The share of a gap that each day leaves in the end: the lags' largest root."""
+        gap = 1.0 if self.power == LOGARITHM else x[BEFORE] / 8
+        above, below = (self.expected(x, x[BEFORE] + side * gap / 2)[0] for side in (1, -1))
+        by_lag = -np.diff(above - below, append=0) / gap
+        return (
+            float(np.abs(np.roots([1.0, *-by_lag])).max())
+            if np.isfinite(by_lag).all()
+            else math.inf
+        )
 
     def at_rest(self, x: Array, push: float) -> Array:
         """``pending`` at the long-run level, with a steady push. That is still to be added."""

@@ -201,3 +201,70 @@ def test_it_rolls_samples_filters_and_pickles_like_garch():
     copied = pickle.loads(pickle.dumps(own))
     assert copied.apply(returns).value_at_risk() == pytest.approx(ours.value_at_risk(), rel=1e-4)
     assert ll.likelihood_ratio(ours.volatility_fit, SHIFTED.fit(returns)).df == 1
+
+
+# What a notebook holds, the weight that its rule reads, and a later cell that changes it.
+OUTSIDE = {
+    "global": ("w = 0.9", "w", "w = 0.97"),
+    "long array": ("w = np.full(5000, 0.9)", "w[2500]", "w[2500] = 0.97"),
+    "dictionary": ("w = {'a': 0.9}", "w['a']", "w['a'] = 0.97"),
+    "helper": ("def f(): return 0.9", "f()", "def f(): return 0.97"),
+    "helper's global": ("w = 0.9\ndef f(): return w", "f()", "w = 0.97"),
+    "inner function": ("w = 0.9", "(lambda: w)()", "w = 0.97"),
+    "class": ("class C: w = 0.9", "C.w", "C.w = 0.97"),
+    "object": ("class C: pass\nc = C(); c.w = 0.9", "c.w", "c.w = 0.97"),
+    "module": ("m = type(np)('mine'); m.w = 0.9", "m.w", "m.w = 0.97"),
+    "closure": (
+        "def make(w): return lambda: w\nf = make(0.9)",
+        "f()",
+        "f.__closure__[0].cell_contents = 0.97",
+    ),
+}
+
+
+@pytest.mark.parametrize("case", OUTSIDE)
+def test_a_new_fit_sees_a_change_outside_the_rule_and_an_old_fit_does_not(case, monkeypatch):
+    if case not in ("global", "long array"):  # each compilation takes seconds
+        monkeypatch.setattr("lessonlib.volatility.compiled.HAS_NUMBA", False)
+    before, weight, change = OUTSIDE[case]
+    notebook, returns = {"__name__": "__main__", "np": np}, ll.load("dem2gbp").head(200)
+    rule = f"def rule(v, e, omega): return omega + (1 - {weight}) * e**2 + {weight} * v"
+    exec(f"{before}\n{rule}", notebook)
+    model = ll.CustomVariance(notebook["rule"], {"omega": 0.0}, constant=False)
+    old = model.fix(returns, {"omega": 0})
+    exec(change, notebook)
+    new = model.fix(returns, {"omega": 0})
+    for fit, decay in ((new, 0.97), (old, 0.9)):
+        ewma = ll.EWMA(decay).fit(returns)
+        np.testing.assert_allclose(fit.apply(returns).volatility, ewma.volatility)
+        np.testing.assert_allclose(fit.simulate(5, rng=0), ewma.simulate(5, rng=0))
+    sent = pickle.loads(pickle.dumps(old._point.variance)).rule
+    assert sent(1.0, 0.0, 0.0) == pytest.approx(0.9)
+
+
+@pytest.mark.parametrize("errors", ["normal", "t"])
+@pytest.mark.parametrize("name", ["sp500", "eurusd"])
+@pytest.mark.parametrize(
+    ("unit", "omega", "bounds"),
+    [
+        (1, 2e-6, (1e-12, 1e-3)),
+        (1, 1e-5, (1e-9, 1e-4)),
+        (1, 1e-6, (0, 1)),
+        (1e4, 200, (1, 1e4)),
+    ],
+)
+def test_starts_and_bounds_may_be_in_the_units_of_the_returns(errors, name, unit, omega, bounds):
+    returns = unit * ll.log_returns(ll.load(name)).loc["2012":"2019"]
+    model = ll.CustomVariance(garch, START | {"omega": omega}, BOUNDS | {"omega": bounds}, errors)
+    own, ours = model.fit(returns), ll.GARCH(errors=errors).fit(returns)
+    assert own.converged and own.loglik > ours.loglik - 1e-4
+    if not ours.notes:  # only ours is held to a persistence below 1
+        assert not own.notes
+        np.testing.assert_allclose(own.params, ours.params, rtol=2e-3)
+        np.testing.assert_allclose(own.std_errors(), ours.std_errors(), rtol=0.01)
+
+
+def test_a_bound_whose_units_are_in_doubt_is_named_when_it_holds():
+    model = ll.CustomVariance(garch, START | {"omega": 0.005}, BOUNDS | {"omega": (0, 0.015)})
+    with warns_of(ll.FitWarning, "bound in other units", parameter="omega"):
+        assert not model.fit(ll.load("dem2gbp")).converged
