@@ -80,10 +80,10 @@ class Simulated:
         below = np.searchsorted(grid, after).clip(1, size - 1) - 1
         upper = ((after - grid[below]) / np.diff(grid)[below]).clip(0)
         cells, chances = np.repeat(np.arange(size) * size, len(z)) + below, np.tile(chances, size)
-        moves = np.bincount(cells, chances * (1 - upper).clip(0), size**2)
-        moves += np.bincount(cells + 1, chances * upper, size**2)
+        flat = np.bincount(cells, chances * (1 - upper).clip(0), size**2)
+        flat += np.bincount(cells + 1, chances * upper, size**2)
         # In shares of the mean, not chances, the far tail keeps its digits.
-        moves = (moves.reshape(size, size) * GRID / GRID[:, None]).T
+        moves = (flat.reshape(size, size) * GRID / GRID[:, None]).T
         if moves[:, -size // 20 - 1].sum() >= 1 - 1e-9:  # even a vast variance is expected to grow
             return math.inf
         system = np.eye(size) - moves
