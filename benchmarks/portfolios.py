@@ -54,7 +54,7 @@ def growth_of_least_es(days: int, assets: int, long_only: bool) -> None:
     short, long, whole = seconds(
         *(partial(ll.least_risk, x, "es", 0.95, None, long_only) for x in (r[:days], r)),
         lambda: _shortfall_dual(r, r[:0], 0.05 * len(r), np.zeros(assets), long_only),
-        repeats=3,
+        repeats=5,
     )
     print(
         f"Least ES, {assets} assets, {days:,} days, long_only={long_only}: ten times the days take "
