@@ -172,3 +172,6 @@ def test_a_column_read_at_once_agrees_with_each_cell_read_alone(cells):
     for point in ".,":
         alone = [numbers.readings(cell).get(point, np.nan) for cell in cells]
         np.testing.assert_array_equal(column.under(point), alone)
+        if (quick := numbers._ungrouped(np.array(cells, object))) and quick[0] == point:
+            read_alone = np.isfinite(alone)
+            np.testing.assert_array_equal(quick[1][read_alone], np.array(alone)[read_alone])

@@ -7,18 +7,22 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from lessonlib.market.reading import code_pages, dates, numbers, words
+from lessonlib.market.reading import code_pages, dates, markup, numbers, words
 
 MOST_BYTES = 50_000_000
 MOST_CELLS = 10_000_000  # a small workbook can still place a cell a million rows down
 SAMPLE_ROWS = 200
+GLANCE = 30  # cells of a column that tell what kind it is
 DELIMITERS = (";", "\t", "|", ",", " ")  # of two that fit equally well, the earlier wins
+PARTED = re.compile(r"\d,\d+[;\t]-?\d+,\d")  # numbers with decimal commas
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -37,14 +41,33 @@ class Grid(NamedTuple):
     last_length: int  # the cells in the file's last row, empty ones included
 
     def part(self, rows: Any) -> "Grid":
-        return self._replace(cells=self.cells[rows], lines=self.lines[rows])
+        lines = self.lines[rows]
+        if len(lines) == len(self.lines):
+            return self
+        return self._replace(cells=self.cells[rows], lines=lines)
+
+
+def glance(column: Any) -> list[Any]:
+    """Some cells that are not missing, from all along a column, in their order."""
+    some = column[:: max(len(column) // GLANCE, 1)].tolist()
+    present = [cell for cell in some if str(cell).casefold() not in numbers.MISSING]
+    if 2 * len(present) >= len(some):
+        return present
+    filled = column[column != ""]
+    filled = filled[~numbers.missing(filled)]
+    return list(filled[:: max(len(filled) // GLANCE, 1)])
+
+
+def is_numeric(column: Any) -> bool:
+    some = glance(column)
+    return numbers.are_bare(some) or 2 * sum(map(numbers.is_number, some)) > len(some)
 
 
 def read_grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
     _check_size(path.stat().st_size, "The file is")
     content = path.read_bytes()
     is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    grid = _workbook(content, sheet) if is_workbook else _split(decode(content, encoding))
+    grid = _workbook(content, sheet) if is_workbook else _text(decode(content, encoding), sheet)
     if grid.cells.shape[1] == 1:  # perhaps a CSV pasted into one column
         again = _split("\n".join(map(str, grid.cells[:, 0])))
         return again if again.cells.shape[1] > 1 else grid
@@ -59,18 +82,23 @@ def _grid(rows: Iterable[list[Any]], delimiter: str, tidy: Sequence[str] = ()) -
         flat += row
         lengths.append(len(row))
     if tidy:
-        flat += delimiter.join(tidy).split(delimiter)
+        above, flat = flat, delimiter.join(tidy).split(delimiter)
+        flat[:0] = above
         lengths += [line.count(delimiter) + 1 for line in tidy]
     width = max(lengths, default=0)
     if width * len(lengths) > MOST_BYTES:
         raise ValueError(f"The table is too large: {len(lengths):,} rows of up to {width:,} cells.")
-    inside = np.arange(width) < np.array(lengths, int)[:, None]
-    cells = np.full(inside.shape, "", object)
-    cells[inside] = np.fromiter(flat, object, len(flat))
-    filled = cells.astype(bool) if delimiter else cells != ""  # a workbook's zero is not empty
-    used = np.flatnonzero(filled.any(axis=1))
-    width = np.flatnonzero(filled.any(axis=0)).max(initial=-1) + 1
-    return Grid(cells[used, :width], used + 1, delimiter, lengths[used[-1]] if len(used) else 0)
+    cells = np.fromiter(flat, object, len(flat))
+    if len(flat) < width * len(lengths):
+        given, cells = cells, np.full((len(lengths), width), "", object)
+        cells[np.arange(width) < np.array(lengths)[:, None]] = given
+    cells = cells.reshape(len(lengths), width)
+    used = (cells[:, :1] != "").any(axis=1)
+    used[~used] = (cells[~used] != "").any(axis=1)
+    while width and not (cells[:5, width - 1] != "").any() and (cells[:, width - 1] == "").all():
+        width -= 1
+    last = lengths[np.flatnonzero(used)[-1]] if used.any() else 0
+    return Grid(cells[:, :width], np.arange(len(used)) + 1, delimiter, last).part(used)
 
 
 def _check_size(size: int, what: str) -> None:
@@ -142,19 +170,32 @@ def _delimiter(sample: list[str]) -> str:
     def merit(delimiter: str) -> tuple[bool, int, int]:
         if not any(delimiter in line for line in sample):
             return False, 0, 0
+        if delimiter == "," and 2 * sum(map(bool, map(PARTED.search, sample))) > len(sample):
+            return False, 0, 0
         rows = list(_rows(sample, delimiter))
         dated = _dated_rows(rows)
+        dated *= 10 * dated > len(rows)  # one in a title shows nothing
         numeric = 0 if dated else sum(len(r) > 1 and any(map(numbers.is_number, r)) for r in rows)
         return dated > 0 and delimiter != " ", dated, numeric
 
     return max(DELIMITERS, key=merit)
 
 
-def _split(text: str) -> Grid:
+def _text(text: str, sheet: str | None) -> Grid:
     start = text[:2000].lstrip("\ufeff").lstrip().upper()
-    if re.match(r"<|[{\[]|%PDF", start) and not start.startswith(("<TICKER>", "<DATE>")):
+    if not re.match(r"<|[{\[]|%PDF", start) or start.startswith(("<TICKER>", "<DATE>")):
+        return _split(text)
+    tables = markup.tables_in(text)
+    if not any(len(rows) > 2 and max(map(len, rows)) > 1 for rows in tables.values()):
         raise ValueError("This is a web page or a document, not a table. Download the CSV again.")
-    lines = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return _chosen_sheet(tables, sheet)
+
+
+def _split(text: str) -> Grid:
+    text = text.replace("\ufeff", "")
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    lines = text.rstrip("\n").split("\n")
     start_and_end = [*lines[: 5 * SAMPLE_ROWS], *lines[5 * SAMPLE_ROWS :][-SAMPLE_ROWS:]]
     sample = [line for line in start_and_end if line.strip()]
     try:
@@ -162,10 +203,17 @@ def _split(text: str) -> Grid:
         # Below the headings, most files have nothing to tidy.
         head, body = lines[:5], lines[5:]
         rest = delimiter.join(["", *body, ""])
-        untidy = {'"', "'", "\x1a", "\t"} - {delimiter}
-        untidy |= {f" {delimiter}", f"{delimiter} "} if " " in rest else set()
-        if rest.isascii() and delimiter != " " and not any(mark in rest for mark in untidy):
+        untidy = {"'", "\x1a", "\t"} - {delimiter} | ({'="'} if "=" in rest else set())
+        if " " in rest:
+            untidy |= {f" {delimiter}", *((' "', '" ') if '"' in rest else [f"{delimiter} "])}
+        if not rest.isascii() or delimiter == " " or any(mark in rest for mark in untidy):
+            return _grid(_rows(lines, delimiter), delimiter)
+        if '"' not in rest:
             return _grid(_rows(head, delimiter), delimiter, body)
+        with suppress(csv.Error):
+            quoted = list(csv.reader(body, delimiter=delimiter, skipinitialspace=True))
+            if len(quoted) == len(body):  # no stray quote has swallowed a row
+                return _grid(chain(_rows(head, delimiter), quoted), delimiter)
         return _grid(_rows(lines, delimiter), delimiter)
     except csv.Error as error:
         raise ValueError(f"This is not a table of text ({error}).") from None
@@ -184,16 +232,17 @@ def _workbook(content: bytes, sheet: str | None) -> Grid:
         is_xlsx = any(part.filename.endswith("workbook.xml") for part in parts)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which we do not read
-            book = _xlsx_sheets(content) if is_xlsx else _other_sheets(content)
-            sheets = {
-                name: _grid(_limited(rows), "")
-                for name, rows in book.items()
-                if sheet in (None, name)
-            }
+            return _chosen_sheet((_xlsx_sheets if is_xlsx else _other_sheets)(content), sheet)
     except (zipfile.BadZipFile, CalamineError, KeyError, OSError, SyntaxError, TypeError) as error:
         raise ValueError(
             f"This is a zip file, or a damaged or locked workbook ({error}). Save it as CSV."
         ) from None
+
+
+def _chosen_sheet(book: Mapping[str, Iterable[Any]], sheet: str | None) -> Grid:
+    sheets = {
+        name: _grid(_limited(rows), "") for name, rows in book.items() if sheet in (None, name)
+    }
     if not sheets:
         raise ValueError(f"There is no sheet {sheet!r}. The sheets are {list(book)}.")
     tops = {name: grid.cells[:SAMPLE_ROWS] for name, grid in sheets.items()}

@@ -4,71 +4,41 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from lessonlib.market.reading import dates, evidence, numbers, words
-from lessonlib.market.reading.layout import Column, glance, is_numeric
+from lessonlib.market.reading import dates, derived, evidence, words
+from lessonlib.market.reading.cells import glance, is_numeric
+from lessonlib.market.reading.layout import Column
 from lessonlib.market.reading.record import NoColumnError, NotPricesError, Record
+from lessonlib.market.reading.sampling import Sample
 from lessonlib.market.reading.units import look_like_returns
+from lessonlib.market.reading.words import UNNAMED
 from lessonlib.validation import Array
 
-STRETCH = 80  # rows weighed at the start, in the middle and at the end
-UNNAMED = 4  # the closeness of a heading that names no field
-
-
-class Sample(NamedTuple):
-    """Some of one asset's rows, oldest first, for each numeric column."""
-
-    values: dict[Column, Array]
-    in_percent: set[Column]
-    daily: bool
-    stacked: bool  # whether other assets have other rows
-
-    def table(self, columns: Sequence[Column]) -> Array:
-        return np.column_stack([self.values[each] for each in columns])
-
-
-def sample_of(columns: list[Column], rows: Any, days: Any, owners: Any) -> Sample:
-    numeric = [each for each in columns if is_numeric(rows[:, each.position])]
-    signed = {c for c in numeric if "%" in str(glance(rows[:, c.position]))}
-    one_asset = slice(None) if owners is None else owners == Counter(owners).most_common(1)[0][0]
-    known = [] if days is None else days[one_asset][~np.isnat(days[one_asset])]
-    step = np.median(np.diff(known).astype(float)) if len(known) > 1 else 1
-    rows = rows[one_asset][:: -1 if step < 0 else 1]
-    some, values = _stretches(rows), {}
-    for each in numeric:
-        cells = some[:, each.position]
-        if (cells == "").all():  # it may live between the stretches
-            filled = rows[rows[:, each.position] != "", each.position]
-            cells = np.append(filled, cells)[: len(some)]
-        values[each] = numbers.roughly(cells)
-    return Sample(values, signed, daily=bool(abs(step) <= 7), stacked=owners is not None)
-
-
-def _stretches(rows: Any) -> Any:
-    if len(rows) <= 3 * STRETCH:
-        return rows
-    middle = len(rows) // 2
-    return np.concatenate([rows[:STRETCH], rows[middle : middle + STRETCH], rows[-STRETCH:]])
+MOST_BESIDE_BARS = 5  # columns, beyond two for each open, high, low and close
 
 
 def _is_clock(column: Column, rows: Any) -> bool:
     some = glance(rows[:, column.position])
-    by_values = bool(some) and bool(dates.CLOCK.match(str(some[-1])))
+    by_values = bool(some) and bool(dates.CLOCK.search(str(some[-1])))
     return by_values or bool(words.TIME.fullmatch(words.plain(column.heading)))
 
 
 def slots(days: Any, owners: Any) -> int:
     """How many different pairs of a day and an asset there are."""
-    return len(pd.unique(pd.factorize(days)[0] + (len(days) + 1) * pd.factorize(owners)[0]))
+    codes = owners.codes if isinstance(owners, pd.Categorical) else pd.factorize(owners)[0]
+    return len(
+        pd.unique(pd.factorize(days.view(np.int64))[0] + (len(days) + 1) * codes.astype(int))
+    )
 
 
 def ticker_column(columns: list[Column], rows: Any, days: Any) -> Column | None:
     """In a long file, the column that says which asset each row is for."""
-    is_wide = len(pd.unique(days)) >= 0.9 * (~np.isnat(days)).sum()
+    different_days = len(pd.unique(days.view(np.int64)))
+    is_wide = different_days >= 0.9 * (~np.isnat(days)).sum()
     among = [c for c in columns if not is_wide or words.says(words.TICKER, c.heading)]
     filled = [c for c in among if glance(rows[:, c.position]) and not _is_clock(c, rows)]
     named = [each for each in filled if words.says(words.TICKER, each.heading)]
@@ -88,8 +58,14 @@ def ticker_column(columns: list[Column], rows: Any, days: Any) -> Column | None:
         return slots(days, rows[:, column.position]) > 0.98 * len(days)
 
     lettered = [c for c in texts if re.match(r"[\^A-Za-z]", str(glance(rows[:, c.position])[0]))]
-    likely = [c for c in named if c in texts] + exact + lettered
-    codes = (c for c in filled if c in texts or is_code(c))
+
+    def fills_a_table(column: Column) -> bool:
+        """An asset is there day after day, unlike a remark or the number of a trade."""
+        assets = len(pd.unique(rows[:, column.position]))
+        return len(days) >= assets * max(2, different_days / 10)
+
+    likely = [c for c in named if c in texts] + exact + list(filter(fills_a_table, lettered))
+    codes = (c for c in filled if (c in texts or is_code(c)) and fills_a_table(c))
     # A sector or a currency is a name too, but leaves several rows on each day.
     return next(filter(parts_the_days, chain(likely, codes)), likely[0] if likely else None)
 
@@ -127,6 +103,10 @@ def closing_prices(
     columns: list[Column], sample: Sample, rows: Any, record: Record
 ) -> list[Column]:
     ranks = _ranks(columns, sample, rows)
+    labels = [c for c in ranks if ranks[c] == UNNAMED and evidence.is_a_label(sample.values[c])]
+    changes = _with_returns(columns, sample) if labels else []
+    if changes and all(c in labels or c in changes or ranks[c] > UNNAMED for c in ranks):
+        ranks = {}
     if min(ranks.values(), default=UNNAMED + 1) > UNNAMED and _with_returns(columns, sample):
         raise NotPricesError("It holds returns, not prices. Read it with ll.read_returns.")
     spent: set[Column] = set()  # what the values show to be no asset of its own
@@ -137,7 +117,7 @@ def closing_prices(
             ranks = {c: rank for c, rank in ranks.items() if c in closes or c not in block}
             spent.update(c for c in columns if c.dated_by == closes[0].dated_by)
     weighed = [c for c in ranks if c in sample.values and ranks[c] <= UNNAMED]
-    for each in _no_prices(weighed, ranks, sample, record) if len(weighed) > 1 else ():
+    for each in derived.no_prices(weighed, ranks, sample, record) if len(weighed) > 1 else ():
         del ranks[each]
         spent.add(each)
     # Prices pasted from another site, with their own dates, may have another word for the close.
@@ -170,6 +150,8 @@ def _other_assets(
         return []
     values = sample.values
     bare = [c for c in chosen if all(map(words.UNIT.fullmatch, name(c))) and words.names_a_field(c)]
+    if any(words.plain(each) == "px last" for each in chosen):
+        rest = [each for each in rest if "_" not in each.heading]  # Bloomberg's other fields
     ranges = [each for each in rest if words.says(words.RANGE, each.heading)]
     if any(words.closeness(each.heading) in (0, 1) for each in bare) or any(
         evidence.lies_beside(values[one], values[close]) for one in ranges for close in chosen
@@ -203,108 +185,27 @@ def _blocks(ranks: dict[Column, int]) -> list[dict[Column, int]]:
     ]
 
 
-def _no_prices(
-    columns: list[Column], ranks: dict[Column, int], sample: Sample, record: Record
-) -> list[Column]:
-    """The columns whose values show that they are not prices, though their headings do not."""
-    changes = [each for each in columns if look_like_returns(sample.values[each])]
-    levels = [each for each in columns if each not in changes]
-    if not levels:
-        return []
-    sources = evidence.Sources(sample.table(levels))
-    strays = [each for each in changes if not sources.of_a_change(sample.values[each])]
-    if len(strays) > len(levels) and min(ranks[each] for each in levels) == UNNAMED:
-        return []  # a file of returns, with perhaps an interest rate
-    shown = {each: "is the change in a price" for each in changes if each not in strays}
-
-    def standing(column: Column) -> tuple[int, int]:
-        return ranks[column], int(np.isnan(sample.values[column]).sum())
-
-    doubted = dict.fromkeys(strays, "looks like returns, which ll.read_returns reads")
-    for at, origin, form in sources.repeats():
-        each, source = levels[at], levels[origin]
-        if form == "lagged copy" and standing(each) < standing(source):
-            shown.setdefault(source, f"is {each} moved to an earlier row")
-        elif form in evidence.GUESSED:
-            doubted.setdefault(each, f"behaves as a {form} of {source}")
-        elif source != each:
-            shown.setdefault(each, f"is the {form} of {source}")
-    for each in levels:
-        if reason := _by_its_heading(each, levels, sample):
-            shown.setdefault(each, reason)
-    left = [each for each in levels if each not in shown and each not in doubted]
-    doubted |= _unlike_prices(left, sample)
-    if not (kept := [each for each in left if each not in doubted]):
-        return []
-    best = min(ranks[each] for each in kept)
-    doubted = {each: reason for each, reason in doubted.items() if each not in shown}
-    for each, reason in (shown | doubted).items():
-        text = f"Left out {each}: it {reason}. To take it, name it in column=."
-        if ranks[each] <= best and each in shown:
-            record.notes.append(text)
-        elif ranks[each] <= best:
-            record.doubt(text, "column left out", column=str(each))
-    return [*shown, *doubted]
-
-
-def _unlike_prices(columns: list[Column], sample: Sample) -> dict[Column, str]:
-    """The columns that do not behave as the prices beside them do, and how."""
-    found = {}
-    moves = {each: evidence.usual_move(sample.values[each]) for each in columns}
-    counts = {each: np.isfinite(sample.values[each]).sum() for each in columns}
-    beside_calm = sample.daily and min(moves.values(), default=1) < evidence.ERRATIC / 2
-    for each in columns:
-        values = sample.values[each]
-        if each == columns[0] and len(values) >= 20 and _is_a_code(values):
-            found[each] = "never changes, so it may be a stock's code"
-        elif (values < 0).mean() > 0.1 and (not (values > 0).any() or evidence.is_smooth(values)):
-            found[each] = "is often negative, as an indicator is"
-        elif beside_calm and moves[each] > evidence.ERRATIC / 2 and evidence.is_erratic(values):
-            found[each] = "jumps about too much for a price, as a volume does"
-        elif counts[each] < 10 and counts[each] < max(counts.values()) / 10:
-            found[each] = f"has only {counts[each]} number(s), like a calculation beside the table"
-    return found
-
-
-def _by_its_heading(column: Column, columns: list[Column], sample: Sample) -> str:
-    """Why a heading marks this column as made from another, if the values do not deny it."""
-    values, heading = sample.values[column], column.heading
-    if words.names_an_indicator(heading, (each.heading for each in columns if each != column)):
-        may_be_a_ticker = heading.isupper() or words.says(words.CLOSE, heading)
-        if re.search(r"\d", heading) or not (
-            may_be_a_ticker and evidence.moves_like_a_price(values)
-        ):
-            return "is headed as an indicator"
-    # "Close_scaled" is no other asset than "Close", as "Close_x" may be.
-    if words.names_a_field(heading) and any(len(word) > 3 for word in words.own_words(heading)):
-        for other in columns:
-            alike = other.asset == column.asset and not words.own_words(other.heading)
-            alike = alike and words.closeness(other.heading) == words.closeness(heading)
-            if alike and evidence.are_one_asset(values, sample.values[other]):
-                return f"is another form of {other}"
-    return ""
-
-
-def _is_a_code(values: Array) -> bool:
-    return bool(values[0] % 1 == 0 and values[0] > 100 and (values == values[0]).all())
-
-
 def _closes_of_bars(columns: list[Column], sample: Sample, record: Record) -> list[Column]:
     calm = [c for c in columns if evidence.usual_move(sample.values[c]) < evidence.ERRATIC]
-    closes, at = [], 0
-    while at + 4 <= len(calm):
+    bars: dict[Column, list[Column]] = {}
+    at = 0
+    # Among many assets some four will keep their order by chance, so little else may be left.
+    while at + 4 <= len(calm) and at - 6 * len(bars) <= MOST_BESIDE_BARS:
         four = calm[at : at + 4]
         close = evidence.close_of_a_bar(sample.table(four))
         at += 1 if close is None else 4
         if close is not None:
-            closes.append(four[close])
-            record.doubt(
-                f"{', '.join(map(str, four))} behave as one asset's open, high, low and close, so "
-                f"{four[close]} was taken as the close. To take others, name them in column=.",
-                "guessed close",
-                column=str(four[close]),
-            )
-    return closes
+            bars[four[close]] = four
+    if len(calm) - 6 * len(bars) > MOST_BESIDE_BARS:
+        return []
+    for taken, four in bars.items():
+        record.doubt(
+            f"{', '.join(map(str, four))} behave as one asset's open, high, low and close, so "
+            f"{taken} was taken as the close. To take others, name them in column=.",
+            "guessed close",
+            column=str(taken),
+        )
+    return list(bars)
 
 
 def _with_returns(columns: list[Column], sample: Sample) -> list[Column]:
@@ -332,6 +233,19 @@ def _origins(columns: list[Column], sample: Sample) -> dict[Column, tuple[str, i
 
 def shown_units(columns: list[Column], sample: Sample) -> dict[Column, str]:
     return {each: unit for each, (unit, _) in _origins(columns, sample).items()}
+
+
+def log_returns(columns: list[Column], sample: Sample, stem: str) -> list[Column]:
+    """Those that a heading, the file's name or the prices beside them show to be log returns."""
+    levels = [values for each, values in sample.values.items() if each not in columns]
+    sources = evidence.Sources(np.column_stack(levels)) if levels else None
+    return [
+        each
+        for each in columns
+        if words.names_log_returns(f"{each} {each.unit}")
+        or (words.LOG_RETURNS.search(stem) and not words.says(words.SIMPLE, each.heading))
+        or (sources and each in sample.values and sources.gave_logs(sample.values[each]))
+    ]
 
 
 def returns(columns: list[Column], sample: Sample, rows: Any, record: Record) -> list[Column]:

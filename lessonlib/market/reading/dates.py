@@ -23,10 +23,13 @@ TIME = re.compile(
     r"(?<!\d)\d{1,2}:\d\d.*|(?<=\d{4} )\d\d\.\d\d\.\d\d$|(?<=-\d\d)(?:Z|\+\d\d:?\d\d)$"
 )
 ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)(?:[T ]\d\d:[\d:.+\-Z ]+)?")
-DIGITS = re.compile(r"([0-9]{1,2})([/.-])([0-9]{1,2})\2([0-9]{4})")
+DIGITS = re.compile(r"([0-9]{1,2})([/.-])([0-9]{1,2})\2([0-9]{4})(?: \d\d?:.*)?")
+QUARTER = re.compile(r"(\d{4})\W?(Q[1-4])|(Q[1-4])\W?(\d{4})", re.IGNORECASE)
+SPELT = re.compile(r"(?:(\d\d?)[ -])?(?P<month>[A-Za-z]+)(?(1)|[ -](\d\d?),?)[ -](?P<year>\d{4})")
 DECIMAL = re.compile(r"-?\d*\.\d+")
 ZEROS = str.maketrans("123456789", "0" * 9)
 CLOCK = re.compile(r"\d{1,2}:\d\d")
+UNIT = pd.to_datetime(["2000-01-01"]).unit  # what this pandas gives to dates that it reads
 YEARS = range(1700, 2200)
 EXCEL_ZERO, UNIX_ZERO = dt.date(1899, 12, 30), dt.date(1970, 1, 1)
 
@@ -49,12 +52,30 @@ def _names() -> tuple[dict[str, int], set[str]]:
     return months, weekdays
 
 
+def month_of(cell: Any) -> int:
+    """From 3, "Mar" or "M03", or 0 for none. A quarter gives its first month."""
+    text = plain(cell)
+    if quarter := re.fullmatch(r"(?:q|qtr|tw|t) ?([1-4])", text):
+        return 3 * int(quarter[1]) - 2
+    number = re.fullmatch(r"m?(0?[1-9]|1[0-2])(?: 0| ?月)?", text)
+    return int(number[1]) if number else _names()[0].get(text, 0)
+
+
+def month_and_number(cell: Any) -> tuple[int, int] | None:
+    match = re.fullmatch(r"(\D+) (\d\d)|(\d\d) (\D+)", plain(cell))
+    month = month_of(match[1] or match[4]) if match else 0
+    return (month, int(match[2] or match[3])) if match and month else None
+
+
+def full_year(short: int) -> int:
+    """Prices lie in the past."""
+    return short + (2000 if 2000 + short <= dt.date.today().year + 1 else 1900)
+
+
 def _build(year: str, month: str, day: str) -> dt.date | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    number = int(year)
-    if len(year) == 2:  # prices lie in the past
-        number += 2000 if 2000 + number <= dt.date.today().year + 1 else 1900
+    number = full_year(int(year)) if len(year) == 2 else int(year)
     try:
         return dt.date(number, int(month), int(day)) if number in YEARS else None
     except ValueError:
@@ -85,10 +106,14 @@ def readings(cell: Any) -> Readings:
         return _always(_build(text[:4], text[4:6], text[6:8]))
     if not isinstance(cell, str) or len(text) > 60 or re.fullmatch(r"-?\d*\.?\d*", text):
         return {}
+    if (spelt := SPELT.fullmatch(text)) and (number := _names()[0].get(plain(spelt["month"]))):
+        return _always(_build(spelt["year"], str(number), spelt[1] or spelt[3]))
     if pair := re.fullmatch(r"(\d{4})[-/Mm](\d\d?)", text):
         return _always(_build(pair[1], pair[2], "1"))
     if pair := re.fullmatch(r"(\d\d?)[-/](\d{4})", text):
         return _always(_build(pair[2], pair[1], "1"))
+    if pair := QUARTER.fullmatch(text):
+        return _always(_build(pair[1] or pair[4], str(month_of(pair[2] or pair[3])), "1"))
     text = TIME.sub("", text)
     if re.search(r"\d,\d+[.,]|\d\.\d+,\d", text):
         return {}  # a number with separators
@@ -127,6 +152,13 @@ def counter_for(sample: Any) -> Reader | None:
         return None
     usual = float(np.median(np.abs(counts)))
 
+    def year_and_month(cell: Any) -> Readings:
+        match = re.fullmatch(r"(\d{4})[.,](\d\d?)", str(cell))  # a spreadsheet shortens 1990.10
+        return _always(_build(match[1], match[2].ljust(2, "0"), "1")) if match else {}
+
+    if int(usual) in YEARS and sum(map(bool, map(year_and_month, sample))) >= len(counts):
+        return year_and_month
+
     def run_together(cell: Any) -> Readings:
         text = str(count(cell)).zfill(6 if usual < 1e6 else 8)
         a, b, c = text[:2], text[2:4], text[4:]
@@ -153,12 +185,14 @@ def read_column(cells: Any, read: Reader) -> dict[str, Any]:
     """Each order's dates, with NaT where a cell does not fit it."""
     days = np.full((len(ORDERS), len(cells)), np.datetime64("NaT"), "datetime64[D]")
     texts = list(map(str, cells.tolist()))
-    if "\n".join([*texts, ""]).translate(ZEROS) == "0000-00-00\n" * len(texts):
-        iso = np.ones(len(texts), bool)
-    else:
-        iso = np.fromiter(map(bool, map(ISO.fullmatch, texts)), bool, len(texts))
+    text = "\n".join([*texts, ""])
+    form = text[: text.find("\n") + 1].translate(ZEROS)
     with suppress(ValueError):  # a damaged date leaves them all to the slow way
-        days[:, iso] = cells[iso].astype("S10").astype("datetime64[D]")
+        if ISO.fullmatch(form[:-1]) and text.translate(ZEROS) == form * len(texts):
+            days[:] = np.frombuffer(text.encode(), f"S{len(form)}").astype("S10").astype(days.dtype)
+        else:
+            iso = np.fromiter(map(bool, map(ISO.fullmatch, texts)), bool, len(texts))
+            days[:, iso] = cells[iso].astype("S10").astype(days.dtype)
     rest = ~((days[0] >= np.datetime64("1700")) & (days[0] < np.datetime64("2200")))
     known = {cell: read(cell) for cell in set(cells[rest])}
     never = np.iinfo(np.int64).min  # NaT
@@ -172,15 +206,48 @@ def read_column(cells: Any, read: Reader) -> dict[str, Any]:
 
 def likeliest(found: dict[str, Any]) -> Any:
     """A first opinion, for use before the rows to be read are known."""
-    return min(found.values(), key=lambda days: (np.isnat(days).sum(), not in_order(days)))
+    if (found["dmy"].view(np.int64) == found["mdy"].view(np.int64)).all():
+        return min(found.values(), key=lambda days: np.isnat(days).sum())
+    return min(
+        found.values(), key=lambda days: (np.isnat(days).sum(), not in_order(days), -_cover(days))
+    )
 
 
-def _step(days: Any) -> float:
-    steps = np.diff(np.unique(days)).astype(float)
-    return float(np.median(steps)) if len(steps) else 0.0
+def dated_rows(found: dict[str, Any]) -> Any:
+    """The rows with a date. One or two that go against the order of all the rest are broken."""
+    dated = ~np.isnat(list(found.values())).all(axis=0)
+    best, other = sorted((dated & np.isnat(found[each]) for each in ORDERS[:2]), key=np.sum)
+    return dated & ~best if best.sum() < min(3, other.sum() / 20) else dated
 
 
-def settle(found: dict[str, Any], cells: Any, lines: Any, order: str | None) -> Any:
+def _steps(days: Any) -> Any:
+    return np.diff(np.unique(days[~np.isnat(days)])).astype(float)
+
+
+def step_of(days: Any) -> float:
+    """The usual number of days from one date to the next."""
+    return float(np.median(steps)) if len(steps := _steps(days)) else 0.0
+
+
+def _cover(days: Any) -> float:
+    """The share of their span that the dates cover at their own frequency."""
+    steps = _steps(days)
+    if not len(steps):
+        return 0.0
+    return float(np.minimum(steps, 1.5 * np.quantile(steps, 0.25)).sum() / steps.sum())
+
+
+def is_periodic(days: Any) -> bool:
+    """Whether there is a date in every month, quarter or year."""
+    return step_of(days) > 27 and _cover(days) == 1
+
+
+def _is_steadier(days: Any, rival: Any) -> bool:
+    """Months read the wrong way round are twelve days of each January, and then nothing."""
+    return len(_steps(days)) > 5 and _cover(days) > 0.75 and _cover(rival) < 0.25
+
+
+def settle(found: dict[str, Any], cells: Any, lines: Any, order: str | None, record: Record) -> Any:
     """The one reading that fits every row, or an error that says what would settle it."""
 
     def show(row: int) -> str:
@@ -196,18 +263,23 @@ def settle(found: dict[str, Any], cells: Any, lines: Any, order: str | None) -> 
     days, *others = fitting.values()
     if all((days == other).all() for other in others):
         return days
-    steps = {each: _step(days) for each, days in fitting.items()}
+    steps = {each: step_of(days) for each, days in fitting.items()}
     if min(steps.values()) < 40:  # taking days for two-digit years puts rows a year apart
         fitting = {each: days for each, days in fitting.items() if steps[each] < 300}
-    if "ymd" in fitting and len(fitting) > 1 and len(cells) > 40:
+    if "ymd" in fitting and len(fitting) > 1 and len(cells) > 12:
         if not in_order(fitting["ymd"]):
             del fitting["ymd"]
-        else:
+        elif len(cells) > 40:
             fitting = {each: days for each, days in fitting.items() if in_order(days)}
-    (first, days), *rivals = fitting.items()
+    (first, days), *rivals = sorted(fitting.items(), key=lambda each: _cover(each[1]) <= 0.75)
     for other, other_days in rivals:
-        if (days != other_days).any():
-            row = int((days != other_days).argmax())
+        row = int((days != other_days).argmax())
+        if _is_steadier(days, other_days):
+            record.notes.append(
+                f"{show(row)} was read as {days[row]}, since only then are the dates evenly "
+                f"spaced. For {other_days[row]}, pass date_order={other!r}."
+            )
+        elif (days != other_days).any():
             raise ValueError(
                 f"The order of day and month is ambiguous: {show(row)} could be {days[row]} or "
                 f"{other_days[row]}. Pass date_order={first!r} or date_order={other!r}."
@@ -220,22 +292,34 @@ def in_order(days: Any, owners: Any = None) -> bool:
     if owners is None:
         steps = np.diff(days).astype(float)
     else:
-        steps = pd.Series(days.astype(float)).groupby(owners).diff().dropna().to_numpy()
+        order = np.argsort(owners.codes, kind="stable")
+        steps = np.diff(days[order]).astype(float)[np.diff(owners.codes[order]) == 0]
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def unswapped(days: Any, cells: Any, lines: Any, owners: Any, record: Record) -> Any:
     """A program in the wrong locale swaps day and month where it can, and leaves the rest."""
-    if in_order(days, owners):
+    if in_order(days, owners) and np.abs(np.diff(days).astype(int)).max(initial=0) < 300:
         return days
     months = days.astype("datetime64[M]")
     day, month = (days - months).astype(int), months.astype(int) % 12  # both from 0
+    exchanged = (months - month + day).astype(days.dtype) + month
+    if (day < 12).all() and _is_steadier(exchanged, days):
+        record.doubt(
+            "Its dates all lie in a few days of each year, as when a spreadsheet swaps the day and "
+            f"month of monthly data. They were put back: {days.max()} is read as "
+            f"{exchanged[days.argmax()]}.",
+            "swapped months",
+        )
+        return exchanged
+    if in_order(days, owners):
+        return days
     converted = np.array(
         [not isinstance(c, str) or bool(ISO.fullmatch(c)) or count(c) is not None for c in cells]
     )
     mixed = converted.any() and not converted.all() and (day[converted] < 12).all()
     suspect = converted if mixed else day < 12
-    swapped = np.where(suspect, (months - month + day).astype(days.dtype) + month, days)
+    swapped = np.where(suspect, exchanged, days)
     if in_order(swapped, owners) and (mixed or (day >= 12).sum() >= 3):
         row = int((swapped != days).argmax())
         record.notes.append(
@@ -254,5 +338,4 @@ def unswapped(days: Any, cells: Any, lines: Any, owners: Any, record: Record) ->
 
 
 def as_index(days: Any) -> pd.DatetimeIndex:
-    unit = pd.to_datetime(["2000-01-01"]).unit  # what this pandas gives to dates that it reads
-    return pd.DatetimeIndex(days.astype(f"datetime64[{unit}]"), name="date")
+    return pd.DatetimeIndex(days.astype(f"datetime64[{UNIT}]"), name="date")

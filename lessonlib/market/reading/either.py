@@ -1,6 +1,5 @@
 """Prices from files that may hold prices or returns, for the report and for chapter 12."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,6 @@ from lessonlib.market.reading.sources import Paths, sources_of
 from lessonlib.market.returns import simple_returns
 from lessonlib.validation import name_row
 from lessonlib.validation.notes import Note
-
-LOG_RETURNS = re.compile(r"(?<![a-z])(log|ln)[\W_]*ret|returns?[\W_]*(log|ln)\b", re.IGNORECASE)
 
 
 def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[Note], bool]:
@@ -27,7 +24,7 @@ def read_as_prices(path: Paths, **options: Any) -> tuple[pd.DataFrame, list[Note
     table, record = read_sources(sources_of(path, returns=from_returns, **options))
     attrs = record.attrs()
     if from_returns:
-        logs = [name for name in table if LOG_RETURNS.search(str(name))]
+        logs = record.logs
         table[logs] = np.expm1(table[logs])
         but = f", except {', '.join(logs)}, taken as log returns" if logs else ""
         said = f"The file holds returns, not prices. They were taken as simple returns{but}."

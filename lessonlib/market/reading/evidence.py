@@ -11,7 +11,11 @@ AGREEMENT = 0.9  # the share of rows on which a relation must hold
 FEWEST_ROWS = 5
 LONGEST_LAG = 5
 ERRATIC = 0.12  # a median daily move that a volume has and a price has not
-GUESSED = ("moving average", "momentum indicator")  # the forms that no exact rule confirms
+GUESSED = (
+    "moving average",
+    "momentum indicator",
+    "volatility",
+)  # the forms that no exact rule confirms
 SMOOTH = 0.55  # an inertia that an average of three days has and a traded price has not
 
 
@@ -64,6 +68,11 @@ def is_erratic(column: Array) -> bool:
     return move > ERRATIC or (move > ERRATIC / 2 and is_large and _inertia(column) < -0.3)
 
 
+def is_a_label(column: Array) -> bool:
+    """Whether it has only two or three values, as a version or a regime has."""
+    return len(column) > 50 and len(np.unique(column)) <= 3
+
+
 def moves_like_a_price(column: Array) -> bool:
     is_calm = usual_move(column) > 0 and not is_erratic(column)
     return is_calm and not (column < 0).any() and not is_smooth(column)
@@ -85,7 +94,7 @@ def are_one_asset(first: Array, second: Array) -> bool:
     return _move_as_one(first, second) or lies_beside(first, second)
 
 
-def _is_average(column: Array, price: Array) -> bool:
+def is_average(column: Array, price: Array) -> bool:
     """A moving average of any kind keeps turning towards its price, from above and from below."""
     gaps = price - np.append(np.nan, column[:-1])
     steps = _steps(column)
@@ -103,6 +112,41 @@ def _is_oscillator(column: Array, price: Array) -> bool:
     about_fifty = np.nanmin(column) < 50 < np.nanmax(column) <= 100
     is_lively = about_fifty and usual_move(column) > 3 * usual_move(price) > 0
     return bool((column < 0).any() or (is_lively and not _move_as_one(column, price)))
+
+
+def _standardised(table: Array) -> Array:
+    """Columns whose products sum to their correlations. A missing value counts as the mean."""
+    known = np.isfinite(table)
+    table = np.where(known, table, 0)
+    table = (table - table.sum(axis=0) / np.maximum(known.sum(axis=0), 1)) * known
+    return np.asarray(table / np.maximum(np.linalg.norm(table, axis=0), 1e-300))
+
+
+def is_the_total(table: Array) -> bool:
+    """Whether the last column is the sum or the mean of the others, to a fraction of its move."""
+    last, total = table[:, -1], table[:, :-1].sum(axis=1)
+    near = 0.03 * usual_move(last) * np.abs(last)[:, None]
+    either = np.column_stack([total, total / (table.shape[1] - 1)])
+    return usual_move(last) > 0 and bool(_agree(last, either, near).any())
+
+
+def bound_together(table: Array) -> list[int]:
+    """Three or more columns that one equation ties, in levels or in logs: a sum or a ratio."""
+    for form in (np.log(np.where(table > 0, table, np.nan)), table):
+        steps = np.diff(form, axis=0)
+        places = np.flatnonzero((np.abs(steps) > 0).mean(axis=0) > 0.5)
+        steps = steps[np.isfinite(steps[:, places]).all(axis=1)][:, places]
+        if len(places) < 3 or len(steps) < len(places) + 10:
+            continue
+        # A few huge steps, such as the seams between stretches, would fit any equation.
+        steps = _standardised(steps[np.argsort(np.abs(_standardised(steps)).max(axis=1))[:-4]])
+        alike = steps.T @ steps
+        single = ~np.triu(np.abs(alike) > 0.99, 1).any(axis=0) & steps.any(axis=0)
+        alike = alike[single][:, single] + 1e-12 * np.eye(single.sum())
+        unexplained = 1 / np.diag(np.linalg.inv(alike))
+        if len(unexplained) > 2 and unexplained.min() < 3e-4:
+            return list(places[single][unexplained < 0.02])
+    return []
 
 
 class Sources:
@@ -132,16 +176,38 @@ class Sources:
             for at, source in self._in_step(lag):
                 if _agree(moving[:, at], _shifted(table[:, [source]], lag), 0).any():
                     yield at, source, "lagged copy"
+        yield from self._volatilities()
         turns = np.sign(np.diff(table, axis=0))
         smooth = np.nansum(turns[1:] * turns[:-1], axis=0) > 0.2 * np.isfinite(turns).sum(axis=0)
         smooth[smooth] = [is_smooth(column) for column in table.T[smooth]]
         for at, column in enumerate(moving.T):
             if smooth[at]:
                 for source in np.flatnonzero(~smooth).tolist():
-                    if _is_average(table[:, at], table[:, source]):
+                    if is_average(table[:, at], table[:, source]):
                         yield at, source, "moving average"
             if (column < 1.5).any():
                 yield from ((at, *each) for each in self._of_a_small_level(column, table[:, at]))
+
+    def _volatilities(self) -> Iterator[tuple[int, int, str]]:
+        """A volatility rises with the size of that day's or the last day's return, up or down."""
+        steps = np.diff(self.prices**2, axis=0, prepend=np.nan)
+        signs = _standardised(np.sign(steps))
+        for returns in (np.log(self.ratio), _shifted(np.log(self.ratio), 1)):
+            likely = signs.T @ _standardised(np.sqrt(np.abs(returns))) > 0.25
+            for at, source in np.argwhere(likely).tolist():
+                rises, moves = _steps(self.prices[:, at] ** 2), returns[:, source]
+                sides = (np.where(side * moves > 0, side * moves, np.nan) for side in (1, -1))
+                least = max(0.4, 4.5 / np.sqrt(np.isfinite(rises + moves).sum() + 1))
+                if at != source and all(_correlation(rises, each) > least for each in sides):
+                    yield at, source, "volatility"
+
+    def gave_logs(self, column: Array) -> bool:
+        """Whether these returns are the log returns of a price, and not its simple ones."""
+        if not (origin := self.of_a_change(column)) or origin[0] == "change":
+            return False
+        ratio, returns = self.ratio[:, origin[1]], column / (100 if origin[0] == "percent" else 1)
+        log, simple = (np.nanmedian(np.abs(returns - each)) for each in (np.log(ratio), ratio - 1))
+        return bool(log < simple / 2)
 
     def _in_step(self, lag: int) -> list[tuple[int, int]]:
         """The few pairs worth a closer look: those that rise and fall together."""
@@ -184,7 +250,7 @@ def close_of_a_bar(four: Array) -> int | None:
     top, bottom = four.max(axis=1), four.min(axis=1)
     highs, lows = (four == top[:, None]).mean(axis=0), (four == bottom[:, None]).mean(axis=0)
     high, low = int(highs.argmax()), int(lows.argmax())
-    if high == low or min(highs[high], lows[low]) < AGREEMENT:
+    if high == low or min(highs[high], lows[low]) < (AGREEMENT if len(four) > 30 else 1):
         return None
     moves = np.abs(np.diff(four, axis=0))
     # Four assets can keep their order too, but not stay within a few days' moves of each other.

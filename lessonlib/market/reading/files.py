@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from lessonlib.market.reading.one_file import read_one, without_repeats
@@ -60,7 +61,8 @@ def read_returns(
 
     1.5% becomes 0.015. Where only their size suggests that bare numbers are in per cent, they are
     divided by 100 with a warning; ``units="percent"`` or ``"decimal"`` says what the file has.
-    Log returns stay log returns, and simple ones stay simple.
+    Log returns stay log returns, and simple ones stay simple. When files are joined, the returns
+    of a day that one of them lacks are compounded into the next common day.
 
     >>> import tempfile
     >>> from pathlib import Path
@@ -80,7 +82,17 @@ def read_returns(
         units=units,
         returns=True,
     )
-    return _announced(*read_sources(sources))
+    table, whole = read_sources(sources)
+    inside = table.ffill().notna() & table.bfill().notna()
+    if holes := int((table.isna() & inside).any(axis=1).sum()):
+        whole.doubt(
+            f"On {holes:,} day(s) an asset lacks a return, and .dropna() would lose the others' "
+            "returns. Carry them to the next day: (1 + r).cumprod().dropna().pct_change(), or for "
+            "log returns r.cumsum().dropna().diff().",
+            "holes in returns",
+            days=holes,
+        )
+    return _announced(table, whole)
 
 
 def holds_returns(path: Paths, **options: Any) -> bool:
@@ -94,13 +106,15 @@ def holds_returns(path: Paths, **options: Any) -> bool:
 
 def read_sources(sources: list[Source]) -> tuple[pd.DataFrame, Record]:
     whole = Record()
-    tables = [_read(each, whole, len(sources) > 1) for each in sources]
-    table = tables[0] if len(tables) == 1 else _joined(tables, sources, whole)
+    tables, logs = [], []
+    for each in sources:
+        tables.append(_read(each, whole, len(sources) > 1))
+        logs += [name in whole.logs for name in tables[-1]]
+    table = tables[0] if len(tables) == 1 else _joined(tables, sources, logs, whole)
+    whole.logs = list(table.columns[logs])
     if partial := int(table.isna().any(axis=1).sum()):
-        what = "return" if sources[0].options.returns else "price"
-        whole.notes.append(
-            f"On {partial:,} day(s) only some assets have a {what}; .dropna() keeps the rest."
-        )
+        what = "return" if sources[0].options.returns else "price; .dropna() keeps the rest"
+        whole.notes.append(f"On {partial:,} day(s) only some assets have a {what}.")
     return table, whole
 
 
@@ -118,6 +132,8 @@ def _read(source: Source, whole: Record, to_join: bool) -> pd.DataFrame:
         prices = read_one(source, record).dropna(how="all")
         if prices.empty:
             raise ValueError("Every value is missing.")
+        if not source.options.columns:
+            _judge(prices, record)
         if to_join and not isinstance(prices.index, pd.DatetimeIndex):
             raise ValueError("It has no dates, so it cannot be joined to other files. Add them.")
         if to_join and not prices.index.is_unique:
@@ -126,12 +142,38 @@ def _read(source: Source, whole: Record, to_join: bool) -> pd.DataFrame:
     except ValueError as error:
         kind = type(error) if isinstance(error, NotPricesError | NoColumnError) else ValueError
         raise kind(f"{source.name}: {error}") from None
+    whole.logs = record.logs
     whole.notes += [f"{source.name}: {note}" for note in record.notes]
     whole.doubts += [labelled(source.name, doubt) for doubt in record.doubts]
     return prices
 
 
-def _joined(tables: list[pd.DataFrame], sources: list[Source], whole: Record) -> pd.DataFrame:
+def _judge(table: pd.DataFrame, record: Record) -> None:
+    """A file that was misunderstood gives a table that no market would."""
+    rows, assets = table.shape
+    counts = np.isfinite(table.to_numpy()).sum(axis=0)
+    shape = f"It reads as {assets:,} assets, such as {table.columns[-1]!r}, on {rows:,} row(s)"
+    cure = "Give it a row for each date and a column for each asset, or name assets in column=."
+    is_dated = isinstance(table.index, pd.DatetimeIndex)
+    if (assets >= 10 and np.median(counts) < 2) or (assets > max(rows, 50) and not is_dated):
+        raise ValueError(f"{shape}, which is no history of prices. {cure}")
+    if counts.mean() < rows / 5:
+        record.doubt(f"{shape}, and is mostly empty. {cure}", "mostly empty", assets=assets)
+    elif assets > max(5 * rows, 100):
+        record.doubt(f"{shape}. Is that meant? {cure}", "many assets", assets=assets)
+
+
+def _carried(returns: pd.Series, kept: pd.Index, is_log: bool) -> pd.Series:
+    """Each kept day's return since the kept day before it, as joined prices would give."""
+    returns = returns.dropna().sort_index().loc[kept[0] : kept[-1]]
+    spans = (returns if is_log else 1 + returns).groupby(kept.searchsorted(returns.index))
+    whole = (spans.sum() if is_log else spans.prod() - 1).set_axis(kept)
+    return whole.where(spans.size().to_numpy() > 1, returns[kept])
+
+
+def _joined(
+    tables: list[pd.DataFrame], sources: list[Source], logs: list[bool], whole: Record
+) -> pd.DataFrame:
     prices = pd.concat(tables, axis=1, join="inner").dropna().sort_index()
     owners = [each for each, table in zip(sources, tables, strict=True) for _ in table.columns]
     clashes = zip(prices.columns, owners, prices.columns.duplicated(keep=False), strict=True)
@@ -154,7 +196,17 @@ def _joined(tables: list[pd.DataFrame], sources: list[Source], whole: Record) ->
     ]
     joined = f"The files were joined on their {len(prices):,} common dates"
     if lost:
-        whole.doubt(f"{joined}. Dates lost: {', '.join(lost)}.", "dates lost", kept=len(prices))
+        text = f"{joined}. Dates lost: {', '.join(lost)}."
+        if sources[0].options.returns:
+            columns = (column for table in tables for _, column in table.items())
+            for name, column, is_log in zip(prices.columns, columns, logs, strict=True):
+                prices[name] = _carried(column, prices.index, is_log)
+            but = f", but log returns for {', '.join(prices.columns[logs])}" * any(logs)
+            text += (
+                " A return between two common dates was compounded into the later one. They were "
+                f"taken as simple returns{but}. Head any other log returns 'log return'."
+            )
+        whole.doubt(text, "dates lost", kept=len(prices))
     else:
         whole.notes.append(f"{joined}, and none was lost.")
     return prices

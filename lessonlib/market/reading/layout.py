@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lessonlib.market.reading import dates, numbers, words
-from lessonlib.market.reading.cells import SAMPLE_ROWS, Grid
+from lessonlib.market.reading import axis, dates, numbers, words
+from lessonlib.market.reading.cells import GLANCE, SAMPLE_ROWS, Grid, glance, is_numeric
 from lessonlib.market.reading.record import Record
 
-GLANCE = 30  # cells of a column that tell what kind it is
 HEADING_ROWS = 6
 Dates = dict[int, dates.Reader]  # by position, the main column first
 
@@ -33,29 +32,19 @@ class Table(NamedTuple):
     width: int
 
 
-def glance(column: Any) -> list[Any]:
-    """Some filled cells from all along a column, in their order."""
-    some = column[:: max(len(column) // GLANCE, 1)]
-    if len(some) - some.tolist().count("") < GLANCE / 2:
-        filled = column[column != ""]
-        some = filled[:: max(len(filled) // GLANCE, 1)]
-    return [cell for cell in some.tolist() if str(cell).casefold() not in numbers.MISSING]
-
-
-def is_numeric(column: Any) -> bool:
-    some = glance(column)
-    return 2 * sum(map(numbers.is_number, some)) > len(some)
+def cells_of(rows: Any, columns: list[Column]) -> Any:
+    places = [each.position for each in columns]
+    adjacent = places == list(range(places[0], places[-1] + 1))
+    return rows[:, places[0] : places[-1] + 1] if adjacent else rows[:, places]
 
 
 def find_table(grid: Grid, record: Record) -> Table:
     if len(grid.cells) < 2:
         raise ValueError("The file is empty, or has headings and no prices.")
-    found = _date_columns(grid.cells, record)
-    if not found:
-        grid = _turned(grid, record) or _with_date_parts_joined(grid)
-        found = _date_columns(grid.cells, record)
+    grid, found = _time_axis(grid, record)
     rows, main = grid.cells, next(iter(found), None)
-    first = _first_row(rows, found) if found else _first_undated_row(rows)
+    start = _start(rows)
+    first = start + _first_row(rows[start:], found) if found else _first_undated_row(rows)
     lengths = [_length(row) for row in rows[first : first + SAMPLE_ROWS]]
     width = Counter(lengths).most_common(1)[0][0]
     top = max(first - HEADING_ROWS, 0)
@@ -78,6 +67,38 @@ def find_table(grid: Grid, record: Record) -> Table:
     return Table(body, columns, leading, date_heading, width)
 
 
+def _start(rows: Any) -> int:
+    """A sure row of headings, or 0. Titles and summaries above it may hold dates and numbers."""
+    start, dated = 0, np.zeros(min(rows.shape[1], GLANCE), int)
+    for at, row in enumerate(rows[:SAMPLE_ROWS, :GLANCE]):
+        texts = {i: cell for i, cell in enumerate(row) if str(cell)[:1].isalpha()}
+        heads = [i for i, text in texts.items() if words.says(words.DATE, text) and dated[i] < 2]
+        below = rows[at + 1 : at + 4, heads].flat
+        if any(map(words.names_a_field, texts.values())) and any(map(dates.readings, below)):
+            start = at
+        dated += [bool(dates.readings(cell)) for cell in row]
+        if dated.max() > 5:
+            break
+    return start
+
+
+def _time_axis(grid: Grid, record: Record) -> tuple[Grid, Dates]:
+    """The grid with time running down it, and its columns of dates."""
+    found, guessed = _date_columns(grid.cells[_start(grid.cells) :])
+    if turned := axis.turned(grid, None if guessed else next(iter(found), None), record):
+        grid, (found, guessed) = turned, _date_columns(turned.cells)
+    if not found or guessed:
+        grid = axis.from_parts(grid, record)
+        found, guessed = _date_columns(grid.cells)
+    if guessed:
+        record.doubt(
+            "The first column has no heading that says so, but its numbers run like dates and "
+            "were read as such. Check them, and head the column 'Date'.",
+            "guessed dates",
+        )
+    return grid, found
+
+
 def _first_table(body: Grid, headings: Any, main: int, read: dates.Reader, record: Record) -> Grid:
     """Headings may recur between pages. If the dates start afresh there, it is another table."""
     rows, last = body.cells, _length(headings) - 1
@@ -94,23 +115,12 @@ def _first_table(body: Grid, headings: Any, main: int, read: dates.Reader, recor
     return body
 
 
-def _turned(grid: Grid, record: Record) -> Grid | None:
-    """A table with its dates along the top and a row for each asset, turned the usual way."""
-    for top, row in enumerate(grid.cells[:GLANCE]):
-        some = glance(row)
-        if len(some) > 5 and sum(map(bool, map(dates.readings, some))) > 0.7 * len(some):
-            record.notes.append("The dates run along the top, so a line here means a column.")
-            cells = grid.cells[top:].T
-            used = np.flatnonzero((cells != "").any(axis=1))
-            return Grid(cells[used], used + 1, "", 0)
-    return None
-
-
 def _length(row: Any) -> int:
-    return int(np.flatnonzero(row != "")[-1]) + 1
+    return len(row) if row[-1] != "" else int(np.flatnonzero(row != "")[-1]) + 1
 
 
-def _date_columns(rows: Any, record: Record) -> Dates:
+def _date_columns(rows: Any) -> tuple[Dates, bool]:
+    """The columns of dates, and whether the main one is only a guess."""
     scores, readers, runs = {}, {}, {}
     for at, column in enumerate(rows.T[:2000]):
         some = glance(column)
@@ -121,28 +131,25 @@ def _date_columns(rows: Any, record: Record) -> Dates:
         )
         said = {words.plain(text) for text in texts if words.says(words.DATE, text)}
         headed = bool(said)
+        if at and not headed and numbers.are_bare(some) and not dates.readings(some[-1]):
+            continue
         # Only a heading, or a steady march, can tell a count of days from a price.
         counter = dates.counter_for(some) if headed or at == 0 else None
         if counter and said <= {"data"} and not _marches(column, counter):
             counter = None  # "Data" is a date in Portuguese, and anything in English
         read = readers[at] = counter or dates.readings
         days = [next(iter(one.values())) for one in map(read, some) if one]
-        if len(set(days)) > 1 or (days and headed):
+        # A date or two in a title make no column of dates.
+        if (len(set(days)) > 1 and 5 * len(days) > len(some)) or (days and headed):
             mostly = len(days) > len(some) / 2
             guessed = bool(counter) and not headed
             scores[at] = (mostly, not guessed, headed, not counter, len(set(days)) > len(days) / 2)
             runs[at] = mostly and not guessed and len(set(days)) > max(len(days) / 2, 1)
             runs[at] &= not counter or _marches(column, counter)
     if not scores:
-        return {}
+        return {}, False
     main = max(scores, key=scores.__getitem__)
-    if not scores[main][1]:
-        record.doubt(
-            "The first column has no heading that says so, but its numbers run like dates and "
-            "were read as such. Check them, and head the column 'Date'.",
-            "guessed dates",
-        )
-    return {at: readers[at] for at in (main, *filter(runs.get, runs))}
+    return {at: readers[at] for at in (main, *filter(runs.get, runs))}, not scores[main][1]
 
 
 def _marches(column: Any, read: dates.Reader) -> bool:
@@ -152,23 +159,6 @@ def _marches(column: Any, read: dates.Reader) -> bool:
         return False
     one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.95
     return bool(one_way and (steps != 0).mean() > 0.03 and np.median(np.abs(steps)) <= 92)
-
-
-def _with_date_parts_joined(grid: Grid) -> Grid:
-    """Year, month and perhaps day, each in a column of its own, become one column of dates."""
-    for top, row in enumerate(grid.cells[:GLANCE]):
-        year, month, day = (
-            next((at for at, cell in enumerate(row) if kind.fullmatch(words.plain(cell))), None)
-            for kind in (words.YEAR, words.MONTH, words.DAY)
-        )
-        if year is not None and month is not None:
-            cells = grid.cells.copy()
-            for each in cells[top + 1 :]:
-                each[year] = f"{each[year]} {each[month]} {'1' if day is None else each[day]}"
-            cells[top, year] = "Date"
-            parts = [month] if day is None else [month, day]
-            return grid._replace(cells=np.delete(cells, parts, axis=1))
-    return grid
 
 
 def _beside(row: Any, found: Dates) -> list[Any]:
@@ -184,16 +174,15 @@ def _first_row(rows: Any, found: Dates) -> int:
     def is_data(row: Any) -> bool:
         return any(map(numbers.is_number, _beside(row, found))) and is_dated(row)
 
-    def is_headings(row: Any) -> bool:
-        return words.says(words.DATE, row[main]) and any(map(words.names_a_field, row))
-
-    def belongs_to_the_body(row: Any) -> bool:
+    def belongs_to_the_body(at: int) -> bool:
         """A first row with no prices, or with a damaged date, must not pass for the headings."""
-        others = _beside(row, found)
+        row, others = rows[at], _beside(rows[at], found)
         numeric = sum(numbers.is_missing(each) or numbers.is_number(each) for each in others)
         if is_dated(row):
             return 2 * numeric >= len(others)
-        is_heading = row[main] == "" or any(
+        below_headings = at > 0 and words.says(words.DATE, rows[at - 1, main])
+        below_headings = below_headings and len(_beside(rows[at - 1], found)) >= len(others)
+        is_heading = (row[main] == "" and not below_headings) or any(
             words.says(kind, row[main]) for kind in (words.DATE, words.ABOUT)
         )
         return 2 * numeric > len(others) and any(map(numbers.is_number, others)) and not is_heading
@@ -201,11 +190,7 @@ def _first_row(rows: Any, found: Dates) -> int:
     first = next((i for i, row in enumerate(rows) if is_data(row)), None)
     if first is None:
         raise ValueError("It has dates, but no row has a number beside its date.")
-    # A title may hold a date and a number, so start below a sure row of headings if there is one.
-    sure = next((i for i, row in enumerate(rows[: first + 4]) if i > first and is_headings(row)), 0)
-    if sure and not any(map(is_headings, rows[:first])):
-        first = next((i for i, row in enumerate(rows) if i > sure and is_data(row)), first)
-    while first and belongs_to_the_body(rows[first - 1]):
+    while first and belongs_to_the_body(first - 1):
         first -= 1
     if first > 1 and is_dated(rows[first - 1]) and words.says(words.DATE, rows[first - 2, main]):
         return first - 1  # its price is damaged

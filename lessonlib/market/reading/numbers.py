@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from lessonlib.market.reading.record import Record
 from lessonlib.validation import Array
 
 MISSING = {"", ".", "..", "...", "-", "--", "---", "–", "—", "?", "null", "none", "nil", "nan"}
 MISSING |= {"na", "n/a", "n.a.", "#n/a", "#n/a n/a", "<na>", "nd", "n/d", "missing", "libur"}
 MISSING |= {"#div/0!", "#value!", "#num!", "#ref!", "#na", "#n/a invalid security"}
+MISSING |= {"#name?", "#null!", "#n/a field not applicable", "#n/a requesting data..."}
 SIGNS = "[$€£¥₹₩₺₫₽฿₱]"
 CURRENCY = rf"(?:[A-Z]{{0,2}}{SIGNS}|(?i:rp\.?|rs\.?|rm|kr\.?|zł|idr|usd|eur)|[A-Z]{{3}}|円|元)"
 AROUND = re.compile(
@@ -26,6 +29,10 @@ SHAPES = {
     for point, group in (".,", ",.")
 }
 
+BARE = re.compile(r"[0-9]++(?:\.[0-9]++)?(?:\n[0-9]++(?:\.[0-9]++)?)*+")
+AS_NAN = {form: "nan" for each in MISSING for form in (each, each.upper())}
+# Marks that cannot part thousands.
+PROOF = {point: re.compile(rf"[{point}](?:\d\d?|\d{{4,}})$", re.MULTILINE) for point in ".,"}
 PLAIN = b"0123456789.,eE+-$\n"
 ONES = str.maketrans("023456789z", "1111111110")
 
@@ -58,15 +65,20 @@ def is_number(cell: Any) -> bool:
     return is_digits or bool(readings(without_percent(cell)))
 
 
+def are_bare(cells: list[Any]) -> bool:
+    """Whether every cell is digits around at most one point: a quick yes for most columns."""
+    return bool(BARE.fullmatch("\n".join(map(str, cells))))
+
+
 def without_percent(cell: Any) -> Any:
     return cell.strip("% ") if isinstance(cell, str) else cell
 
 
 def missing(cells: Any) -> Any:
     texts = cells.tolist()
-    if _as_text(cells) is None:
+    if (text := _as_text(cells)) is None:
         texts = [str(cell).casefold() for cell in texts]
-    elif MISSING.isdisjoint(texts):
+    elif not any(f"\n{mark}" in f"\n{text}\n" for mark in ("\n", ".", "-\n", "--")):
         return np.zeros(len(texts), bool)
     return np.fromiter(map(MISSING.__contains__, texts), bool, len(texts))
 
@@ -99,6 +111,16 @@ class _Parsed:
             self.forms, read = text.translate(ONES).split("\n")[1:], _pattern_readings
         self.known = {form: read(form) for form in dict.fromkeys(self.forms)}
 
+    def broken_forms(self) -> set[Any]:
+        """What is no number, and one or two whose decimal mark goes against all the rest."""
+        unread = {form for form, one in self.known.items() if not one and not is_missing(form)}
+        proofs = [{f for f, one in self.known.items() if set(one) == {point}} for point in SHAPES]
+        if all(proofs):
+            counts = [sum(form in each for form in self.forms) for each in proofs]
+            if min(counts) < min(3, max(counts) / 20):
+                unread |= proofs[int(np.argmin(counts))]
+        return unread
+
     def under(self, point: str) -> Array:
         if not self.text:
             return np.array([self.known[form].get(point, np.nan) for form in self.forms], float)
@@ -111,8 +133,30 @@ class _Parsed:
         return np.fromiter(map(float, texts), float, len(texts))
 
 
+def _ungrouped(cells: Any) -> tuple[str, Array, int] | None:
+    """The quick way, for text with no thousands marks: the mark, the values and a cell as proof."""
+    texts = cells.ravel().tolist()
+    try:
+        text = "\n".join(texts)
+    except TypeError:
+        return None
+    point = "," if "," in text else "."
+    proof = PROOF[point].search(text)
+    if "_" in text or (point == "," and "." in text) or (point in text and not proof):
+        return None
+    texts = text.replace(",", ".").split("\n") if point == "," else texts
+    for each in (texts, map(AS_NAN.get, texts, texts)):
+        with suppress(ValueError):
+            values = np.fromiter(map(float, each), float).reshape(cells.shape)
+            place = text.count("\n", 0, proof.start()) if proof else -1
+            return None if (np.abs(values) > 1e99).any() else (point, values, place)
+    return None
+
+
 def roughly(cells: Any) -> Array:
     """A column under the mark that reads most of it: enough to weigh it, never to return it."""
+    if quick := _ungrouped(cells):
+        return quick[1]
     parsed = _Parsed(cells if _as_text(cells) else np.frompyfunc(without_percent, 1, 1)(cells))
     proved = {next(iter(one)) for one in parsed.known.values() if len(one) == 1}
     if len(proved) == 1:
@@ -127,9 +171,18 @@ def marks_shown_by(cells: Iterable[Any]) -> set[str]:
     return {next(iter(one)) for one in found if len(one) == 1}
 
 
-def read_columns(cells: Any, lines: Any) -> tuple[dict[str, Array], str]:
+def read_columns(cells: Any, lines: Any, record: Record) -> tuple[dict[str, Array], str]:
     """The values under each decimal mark that fits them all, and a cell that shows the choice."""
+    if quick := _ungrouped(cells):
+        point, values, place = quick
+        row, at = divmod(place, cells.shape[1])
+        return {point: values}, f"{cells[row, at]!r} (line {lines[row]})" if place >= 0 else ""
     columns = [_Parsed(column) for column in cells.T]
+    for column, texts in zip(columns, cells.T, strict=True):
+        if unread := column.broken_forms():
+            rows = [row for row, form in enumerate(column.forms) if form in unread]
+            record.broken(texts[rows], lines[rows], "a number", int((~missing(texts)).sum()))
+            column.known |= {form: {} for form in unread}
     marks, example = _possible_marks(columns, cells.T, lines)
     return {point: np.array([each.under(point) for each in columns]).T for point in marks}, example
 
@@ -144,11 +197,6 @@ def _possible_marks(columns: list[_Parsed], cells: Any, lines: Any) -> tuple[lis
             text, line = texts[row], lines[row]
             if len(one) == 1:
                 proofs.setdefault(next(iter(one)), f"{text!r} (line {line})")
-            elif not one and not is_missing(text):
-                raise ValueError(
-                    f"Line {line} has {str(text)[:40]!r} where a number should be. Correct it, or "
-                    "leave the cell empty."
-                )
             elif one and not example and one["."] != one[","]:
                 example = f"{text!r} (line {line})"
     if len(proofs) == 2:

@@ -1,16 +1,17 @@
 """Read one file, keeping a record of every choice and of every row left out."""
 
 import re
-from collections import Counter
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lessonlib.market.reading import choice, dates, numbers, values, words
-from lessonlib.market.reading.cells import SAMPLE_ROWS, Grid, read_grid
-from lessonlib.market.reading.layout import Column, Table, find_table, glance, is_numeric
+from lessonlib.market.reading.cells import SAMPLE_ROWS, Grid, glance, is_numeric, read_grid
+from lessonlib.market.reading.layout import Column, Table, cells_of, find_table
 from lessonlib.market.reading.record import Record
+from lessonlib.market.reading.sampling import Sample, sample_of
 from lessonlib.market.reading.sources import Source
 from lessonlib.validation import name_row
 
@@ -22,7 +23,7 @@ def read_one(source: Source, record: Record) -> pd.DataFrame:
     found = {
         at: dates.read_column(table.body.cells[:, at], read) for at, read in table.dates.items()
     }
-    dated = {at: ~np.isnat(list(days.values())).all(axis=0) for at, days in found.items()}
+    dated = {at: dates.dated_rows(days) for at, days in found.items()}
     used = np.any(list(dated.values()), axis=0) if found else np.ones(len(table.body.lines), bool)
     rows = table.body.part(used)
     _check_widths(rows, table.width)
@@ -30,14 +31,17 @@ def read_one(source: Source, record: Record) -> pd.DataFrame:
     ticker = choice.ticker_column(table.columns, rows.cells, days) if found else None
     owners = _owners(table.body.cells[:, ticker.position]) if ticker else None
     columns = [each for each in table.columns if each != ticker]
-    sample = choice.sample_of(columns, rows.cells, days, None if owners is None else owners[used])
-    tickers = [] if owners is None else list(dict.fromkeys(owners[used]))
+    sample = sample_of(columns, rows.cells, days, None if owners is None else owners[used])
+    tickers = [] if owners is None else list(owners[used].unique())
     among, outright, assets = choice.requested(columns, options.columns, tickers)
     if len(tickers) > 2 and not assets and not any(map(words.own_words, tickers)):
         assets = [each for each in tickers if words.closeness(each) == 0]  # stacked by field
     choose = choice.returns if options.returns else choice.closing_prices
     chosen = among if outright else choose(among, sample, rows.cells, record)
     _record_columns(columns, chosen, rows.cells, record)
+    if not options.columns:
+        _record_empty_columns(columns, chosen, sample, rows.cells, record)
+    logs = choice.log_returns(chosen, sample, path.stem) if options.returns else []
     names = dict(zip(chosen, choice.names_for(chosen, source.stem, record), strict=True))
 
     parts = []
@@ -49,20 +53,25 @@ def read_one(source: Source, record: Record) -> pd.DataFrame:
             index = _numbered(part, record)
         else:
             readings = {order: each[keep] for order, each in found[at].items()}
-            settled = dates.settle(readings, part.cells[:, at], part.lines, options.date_order)
+            settled = dates.settle(
+                readings, part.cells[:, at], part.lines, options.date_order, record
+            )
             index = dates.as_index(
                 dates.unswapped(settled, part.cells[:, at], part.lines, whose, record)
             )
         numeric = values.read(part, own, table, sample, options, record)
         frame = pd.DataFrame(numeric, index, [names[each] for each in own])
         if at is None:
+            record.logs += [names[each] for each in logs]
             return frame
         _check_daily(frame, part.cells, whose, ticker)
         _record_idle_days(part.cells, table, own, frame, whose, record)
         if whose is None:
             parts.append(_in_order(frame, part.lines, record))
         else:
-            parts.append(_widened(frame, whose, assets, record))
+            parts.append(_widened(frame, whose, assets or tickers, part.lines, record))
+        # Each asset has a column for each field, in the same order.
+        record.logs += [name for name, each in zip(parts[-1], cycle(own)) if each in logs]
     if len(parts) == 1:
         return parts[0]
     record.notes.append("It has several columns of dates, and each asset was dated by its own.")
@@ -92,11 +101,12 @@ def _numbered(rows: Grid, record: Record) -> pd.Index:
 
 def _owners(cells: Any) -> Any:
     """Each row's asset. "aapl" and "AAPL" are one, under the commoner spelling."""
-    written = list(map(str, cells))
-    rarest_first = [name for name, _ in Counter(written).most_common()[::-1]]
+    codes, written = pd.factorize(cells)
+    written = list(map(str, written))
+    rarest_first = [written[at] for at in np.argsort(-np.bincount(codes), kind="stable")[::-1]]
     usual = {name.casefold().rstrip("."): name for name in rarest_first}
-    spelt = {name: usual[name.casefold().rstrip(".")] for name in rarest_first}
-    return np.array([spelt[name] for name in written], object)
+    spelt = pd.Categorical([usual[name.casefold().rstrip(".")] for name in written])
+    return spelt[codes]
 
 
 def _check_widths(rows: Grid, width: int) -> None:
@@ -130,15 +140,33 @@ def _record_columns(columns: list[Column], chosen: list[Column], rows: Any, reco
                 )
 
 
+def _record_empty_columns(
+    columns: list[Column], chosen: list[Column], sample: Sample, rows: Any, record: Record
+) -> None:
+    """A column with no numbers is a lost asset, if it is headed as the assets are."""
+    ranks, taken = {words.closeness(each.heading) for each in chosen}, set(map(str, chosen))
+    for each in columns:
+        if each in sample.values or each.heading.startswith("column ") or str(each) in taken:
+            continue
+        if not glance(rows[:, each.position]):
+            text = f"Left out {each}: it has no numbers."
+            if words.closeness(each.heading) in ranks and len(chosen) > 1:
+                record.doubt(text, "column left out", column=str(each))
+            else:
+                record.notes.append(text)
+
+
 def _rows_to_read(table: Table, own: list[Column], dated: Any, record: Record) -> Any:
     body, at = table.body, own[0].dated_by
-    cells = body.cells[:, [each.position for each in own]]
+    cells = cells_of(body.cells, own)
     empty = numbers.missing(cells[:, 0])
     for column in cells.T[1:]:
-        empty[empty] = numbers.missing(column[empty])
+        if empty.any():
+            empty[empty] = numbers.missing(column[empty])
     if at is not None:
-        blank = (body.cells[:, at] == "") & empty  # as below the shorter of two assets
-        _account_for_undated(body.part(~dated & ~blank), own, at, record)
+        undated = np.flatnonzero(~dated)
+        blank = (body.cells[undated, at] == "") & empty[undated]  # below the shorter of two assets
+        _account_for_undated(body.part(undated[~blank]), own, at, len(dated), record)
     record.skipped(body.lines[dated & empty], "with no price")
     keep = np.flatnonzero(dated & ~empty)
     if not len(keep):
@@ -153,26 +181,26 @@ def _rows_to_read(table: Table, own: list[Column], dated: Any, record: Record) -
     return keep
 
 
-def _account_for_undated(undated: Grid, chosen: list[Column], at: int, record: Record) -> None:
-    """Footers and repeated headings may go. A price with a damaged date may not."""
-    for row, line in zip(undated.cells, undated.lines, strict=True):
+def _account_for_undated(
+    undated: Grid, chosen: list[Column], at: int, among: int, record: Record
+) -> None:
+    """Footers and repeated headings go quietly. A price with a damaged date does not."""
+    broken = np.zeros(len(undated.lines), bool)
+    for place, (row, line) in enumerate(zip(undated.cells, undated.lines, strict=True)):
         date = str(row[at])
         has_price = any(numbers.is_number(row[each.position]) for each in chosen)
         damaged = len(re.findall(r"\d", date)) >= 4 and len(re.findall(r"[^\W\d]{2,}", date)) <= 1
         labelled = any(str(each)[:1].isalpha() for each in row)  # such as "Total"
         lost = date.startswith("#") or (numbers.is_missing(date) and not labelled)
-        if (damaged and date[0].isdigit()) or (has_price and (damaged or lost)):
-            raise ValueError(
-                f"Line {line} has {date[:40]!r} where its date should be. Correct it, or "
-                "remove the row."
-            )
-        if has_price:
+        broken[place] = (damaged and date[0].isdigit()) or (has_price and (damaged or lost))
+        if has_price and not broken[place]:
             record.doubt(
                 f"Line {line}, {date[:40]!r}, has a number but no date, and was skipped.",
                 "undated number",
                 line=line,
             )
-    record.skipped(undated.lines, "with no date")
+    record.broken(undated.cells[broken, at], undated.lines[broken], "its date", among)
+    record.skipped(undated.lines[~broken], "with no date")
 
 
 def _check_daily(frame: pd.DataFrame, rows: Any, owners: Any, ticker: Column | None) -> None:
@@ -180,11 +208,16 @@ def _check_daily(frame: pd.DataFrame, rows: Any, owners: Any, ticker: Column | N
     days = frame.index.asi8
     slots = frame.index.nunique() if owners is None else choice.slots(days, owners)
     intraday = len(rows) > 1.5 * slots and len(set(map(tuple, rows))) > 1.5 * slots
-    if ticker and is_numeric(rows[:, ticker.position]) and len(set(owners)) > 1:
+    if ticker and is_numeric(rows[:, ticker.position]) and len(owners.unique()) > 1:
         # A number may be a stock's code or an hour. Assets lie further apart than a day's move.
         logs = np.log(frame.iloc[:, 0].where(frame.iloc[:, 0] > 0))
-        across, along = (logs.groupby(key).diff().abs().mean() for key in (days, owners))
+        across, along = (logs.groupby(key).diff().abs().mean() for key in (days, owners.codes))
         intraday |= across < along and not words.says(words.TICKER, ticker.heading)
+    if intraday and dates.is_periodic(frame.index.to_numpy("datetime64[D]")):
+        raise ValueError(
+            "It has several rows for each month or year. If they are for different days, add "
+            "full dates. If for different assets, head the column that names them 'Ticker'."
+        )
     if intraday:
         raise ValueError(
             "It has several times on each day. Download daily prices. If the rows are for "
@@ -202,18 +235,21 @@ def _record_idle_days(
     }
     for column, name in zip(chosen, frame.columns, strict=True):
         if volume := volumes.get((column.asset, column.dated_by)):
-            texts = map(str, rows[:, volume.position])
-            idle = pd.Series([text[:1] == "0" and not text.strip("0.,") for text in texts])
-            idle.index = frame.index
-            for owner, days in [(name, idle)] if owners is None else idle.groupby(owners):
-                if 0 < days.mean() < 0.5:  # currencies and indices often have no volume at all
-                    record.idle[str(owner)] = sorted(map(name_row, days.index[days]))
+            texts = map(str, rows[:, volume.position].tolist())
+            idle = np.array([text[:1] == "0" and not text.strip("0.,") for text in texts])
+            for owner in [name] if owners is None else owners[idle].unique():
+                own = np.ones(len(idle), bool) if owners is None else owners == owner
+                if 0 < idle[own].mean() < 0.5:  # currencies and indices often have no volume at all
+                    record.idle[str(owner)] = sorted(map(name_row, frame.index[idle & own]))
 
 
 def _in_order(prices: pd.DataFrame, lines: Any, record: Record) -> pd.DataFrame:
     steps = np.sign(np.diff(prices.index.to_numpy()).astype(float))
     direction = -1 if steps.sum() < 0 else 1
-    if (steps == -direction).any():
+    jumbled = (steps == -direction).any()
+    if jumbled and prices.index.is_unique and dates.is_periodic(prices.index.to_numpy("M8[D]")):
+        record.notes.append("The rows were sorted by date, and no period is missing.")
+    elif jumbled:
         line = lines[int(np.argmax(steps == -direction)) + 1]
         record.doubt(
             f"The rows were out of date order, first at line {line}, and were sorted. Check the "
@@ -254,17 +290,22 @@ def without_repeats(prices: pd.DataFrame, what: str, record: Record) -> pd.DataF
     return distinct
 
 
-def _widened(prices: pd.DataFrame, owners: Any, wanted: list[str], record: Record) -> pd.DataFrame:
+def _widened(
+    prices: pd.DataFrame, owners: Any, wanted: list[str], lines: Any, record: Record
+) -> pd.DataFrame:
     """From a row for each asset and day to a column for each asset."""
-    if "" in set(owners):
-        raise ValueError(
-            f"The row of {name_row(prices.index[list(owners).index('')])} names no asset."
-        )
-    if len(set(owners)) * prices.index.nunique() > 20_000_000:
+    unnamed = lines[owners == ""]
+    record.broken([""], unnamed, "an asset's name", len(lines))
+    if len(owners.categories) * prices.index.nunique() > 20_000_000:
         raise ValueError("It has too many assets for one table. Keep only those that you need.")
-    parts = []
-    for name, part in prices.groupby(owners, sort=False):
-        if not wanted or name in wanted:
+    parts, groups = [], dict(list(prices.groupby(owners, sort=False, observed=True)))
+    for name, part in groups.items():
+        if name and name in wanted:
             labels = [name] if part.shape[1] == 1 else [f"{name} {each}" for each in part.columns]
             parts.append(without_repeats(part, str(name), record).set_axis(labels, axis=1))
+    for name in wanted:
+        if name and name not in groups:
+            record.doubt(f"Left out {name}: it has no numbers.", "column left out", column=name)
+    if not parts:
+        raise ValueError(f"{', '.join(wanted)} has no numbers.")
     return pd.concat(parts, axis=1, sort=True).sort_index()

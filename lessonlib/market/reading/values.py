@@ -6,8 +6,9 @@ import numpy as np
 
 from lessonlib.market.reading import choice, numbers, units, words
 from lessonlib.market.reading.cells import SAMPLE_ROWS, Grid
-from lessonlib.market.reading.layout import Column, Table
+from lessonlib.market.reading.layout import Column, Table, cells_of
 from lessonlib.market.reading.record import NotPricesError, Options, Record
+from lessonlib.market.reading.sampling import Sample
 from lessonlib.validation import Array
 
 MISSING_CODES = (-99.99, -999, -9999)
@@ -17,19 +18,21 @@ def read(
     rows: Grid,
     chosen: list[Column],
     table: Table,
-    sample: choice.Sample,
+    sample: Sample,
     options: Options,
     record: Record,
 ) -> Array:
-    cells = rows.cells[:, [each.position for each in chosen]]
+    cells = cells_of(rows.cells, chosen)
     if not options.returns:
         if sample.in_percent.intersection(chosen):
             raise NotPricesError("It has per cent signs. For returns, use ll.read_returns.")
         prices = _without_codes(_numbers(cells, rows, table, options, record), record)
         _check_prices(prices, chosen, record)
         return prices
-    signed = np.array([["%" in str(cell) for cell in row] for row in cells])
-    bare = np.frompyfunc(numbers.without_percent, 1, 1)(cells)
+    signed, bare = np.zeros(cells.shape, bool), cells
+    if "%" in "".join(map(str, cells.ravel().tolist())):
+        signed = np.array([["%" in str(cell) for cell in row] for row in cells])
+        bare = np.frompyfunc(numbers.without_percent, 1, 1)(cells)
     found = _without_codes(_numbers(bare, rows, table, options, record), record)
     for column, signs, each in zip(found.T, signed.T, chosen, strict=True):
         _check_returns(column, signs, each, rows.lines)
@@ -52,7 +55,7 @@ def _without_codes(found: Array, record: Record) -> Array:
 
 
 def _numbers(cells: Any, rows: Grid, table: Table, options: Options, record: Record) -> Array:
-    found, example = numbers.read_columns(cells, rows.lines)
+    found, example = numbers.read_columns(cells, rows.lines, record)
     if options.decimal and example:
         if options.decimal not in found:
             raise ValueError(f"The number {example} does not fit decimal={options.decimal!r}.")
@@ -123,7 +126,7 @@ def _divisors(
     found: Array,
     signed: Any,
     chosen: list[Column],
-    sample: choice.Sample,
+    sample: Sample,
     stated: str | None,
     record: Record,
 ) -> Array:

@@ -28,19 +28,26 @@ DATE = _any_of(
 )
 OTHER_DATE = _any_of(
     "expiry, expiration, maturity, delivery, record, ex, payment, update, updated, listing, "
-    "delisting, report, announcement, end"
+    "delisting, report, announcement, end, issue, issued, inception, launch, ipo, jatuh tempo"
 )
 TIME = _any_of("time, hour, hours, minute, jam, pukul, waktu, zeit, uhrzeit, hora, heure, 时间")
-YEAR = _any_of("year, yr, tahun, jahr, año, ano, année, anno, 年")
-MONTH = _any_of("month, mo, bulan, monat, mes, mois, mese, 月")
-DAY = _any_of("day, hari, tanggal, tgl, tag, día, jour, giorno, 日")
+YEAR = _any_of(
+    "year, years, yr, yyyy, tahun, jahr, año, anio, année, anno, jaar, yıl, год, 年, 年份"
+)
+QUARTER = _any_of("quarter, qtr, kuartal, triwulan, quartal, trimestre")
+MONTH = _any_of("month, mo, mm, bulan, monat, mes, mois, mese, maand, месяц, 月, 月份")
+DAY = _any_of("day, dd, hari, tanggal, tgl, tag, día, jour, giorno, 日")
 COUNTER = _any_of("no, nr, id, row, unnamed 0, obs, t, week, weekday, quarter, minggu, kuartal")
 ABOUT = _any_of("code, isin, currency, unit, units, multiplier, frequency, kode, satuan")
 INDICATOR = _any_of(
     "ma, sma, ema, wma, ewma, mavg, moving, average, avg, mean, rolling, rsi, macd, signal, atr, "
     "adx, cci, obv, bb, bollinger, band, upper, lower, momentum, sd, std, stdev, sigma, variance, "
-    "volatility, volatilitas, var, drawdown, peak, cum, cumulative"
+    "volatility, volatilitas, var, drawdown, peak, cum, cumulative, smavg, emavg, garch, beta"
 )
+STATISTIC = _any_of(
+    "ratio, rasio, p e, eps, beta, garch, egarch, volatility, volatilitas, market cap"
+)
+TRADED = _any_of("index, indeks, etf, fund, cboe, vix, inc, corp, ltd, plc, tbk, equity")
 TICKER = _any_of(
     "ticker, tickers, symbol, symbols, code, stock, asset, name, instrument, security, currency, "
     "kode, saham, emiten, nama, mata uang, stkcd, permno, gvkey, secid, "
@@ -78,6 +85,15 @@ UNIT = _any_of(
     "%, percent, persen, rp, rupiah, idr, usd, us, eur, gbp, jpy, dollar, dollars, euro, points, "
     "poin, index, shares, lembar, lot, unit, units, satuan, 没有单位, 元"
 )
+COMBINED = _any_of(
+    "ratio, rasio, spread, difference, diff, sum, total, average, avg, mean, portfolio, portofolio"
+)
+SIMPLE = _any_of("simple, arithmetic")
+CURRENCY_PAIR = re.compile(
+    r"(?:(?:USD|EUR|GBP|JPY|CHF|AUD|CAD|NZD|CNY|SGD|IDR|BTC|ETH)\W?){2}", re.I
+)
+LOG_RETURNS = re.compile(r"(?<![a-z])(log|ln)[\W_]*ret|returns?[\W_]*(log|ln)\b", re.IGNORECASE)
+UNNAMED = 4  # the closeness of a heading that names no field
 FIELDS = (CLOSE, LAST, PRICE, ADJUSTED, VOLUME, RANGE, NO_PRICE)
 
 
@@ -91,6 +107,7 @@ def says(kind: re.Pattern[str], heading: object) -> bool:
     return bool(kind.search(plain(heading)) or kind.search(_apart(str(heading))))
 
 
+@lru_cache(4096)
 def own_words(heading: str) -> frozenset[str]:
     """The words that name an asset, not a field: "gold" in "Gold Price"."""
     text = _apart(heading)
@@ -103,18 +120,36 @@ def names_an_indicator(heading: str, others: Iterable[str]) -> bool:
     """As "SMA 50" does, or "KO_volatility" beside "KO", but not "CBOE Volatility Index"."""
     rest, found = INDICATOR.subn("", re.sub(r"\d+[dw]?\b", " ", " ".join(own_words(heading))))
     left = set(rest.split())
-    return bool(found) and (not left or any(left <= own_words(each) for each in others))
+    if not found or not left:
+        return bool(found)
+    # A word that many headings share, as "City" or "Bank", points at no one of them.
+    sharing = [own_words(each) for each in others if left <= own_words(each)]
+    return left in sharing or 0 < len(sharing) < 4
+
+
+def names_a_statistic(heading: str, names: set[frozenset[str]]) -> bool:
+    """As "P/E ratio" or, beside both, "Gold/Silver" does, but not "CBOE Volatility Index"."""
+    parts = list(map(own_words, heading.split("/")))
+    if len(parts) == 2 and all(part and part in names for part in parts):
+        return True
+    is_ticker = bool(re.fullmatch(r"[A-Z]{1,4}(\.[A-Z]+)?", heading))
+    return says(STATISTIC, heading) and not says(TRADED, heading) and not is_ticker
+
+
+def names_log_returns(heading: str) -> bool:
+    return bool(LOG_RETURNS.search(heading)) or (says(LOG, heading) and not heading.isupper())
 
 
 def names_a_field(heading: object) -> bool:
     return any(says(kind, heading) for kind in FIELDS)
 
 
+@lru_cache(4096)
 def closeness(heading: str) -> int | None:
     """0 for a closing price, more for each poorer stand-in, and None for what is no price."""
     if any(says(kind, heading) for kind in (VOLUME, RANGE, NO_PRICE)):
         return None
-    if says(ADJUSTED, heading):
+    if says(ADJUSTED, heading) and not says(STATISTIC, heading):
         return 1
     ranks = ((0, CLOSE), (2, LAST), (3, PRICE))
-    return next((rank for rank, kind in ranks if says(kind, heading)), 4)
+    return next((rank for rank, kind in ranks if says(kind, heading)), UNNAMED)
