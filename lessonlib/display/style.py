@@ -1,5 +1,6 @@
 """One look for every figure and table in the course."""
 
+import logging
 from typing import Any
 
 import matplotlib as mpl
@@ -26,9 +27,15 @@ def fonts() -> list[str]:
     """The present fonts, then any that this computer has for a name in another script."""
     from matplotlib.font_manager import get_font_names
 
+    logging.getLogger("matplotlib.font_manager").addFilter(_is_news)
     installed = set(get_font_names())
     others = [name for name in OTHER_SCRIPTS if name in installed]
     return list(dict.fromkeys([*mpl.rcParams["font.family"], *others]))
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """That a fallback font has no bold is not."""
+    return not any(str(each) in OTHER_SCRIPTS for each in record.args or ())
 
 
 def use_style() -> None:

@@ -108,6 +108,6 @@ def test_names_in_any_script_are_drawn_without_a_flood_of_warnings(names, tmp_pa
         plt.savefig(tmp_path / "vine.png")
         assert main(["report", str(tmp_path / "a.csv"), f"--out={tmp_path / 'a.html'}"]) == 0
         ll.use_style()
-        prices.plot().figure.savefig(tmp_path / "own.png")
+        prices.plot().set_title(names[0], weight="bold").figure.savefig(tmp_path / "own.png")
         plt.close("all")
     assert [str(each.message) for each in caught] == [] == caplog.messages
