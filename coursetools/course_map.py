@@ -50,6 +50,7 @@ def picture(chapters: list[Chapter]) -> bytes:
     box = LETTER * max([30, *(len(text) for x in shown for text in (x.title, x.skill))])
     width, height = box + LANE * (max(lane.values(), default=0) + 2), ROW * max(len(shown), 1)
     figure = Figure((width, height), dpi=170, facecolor="white")
+    figure.set_layout_engine("none")
     ax = figure.add_axes(
         (0, 0, 1, 1), xlim=(-0.05, width - 0.05), ylim=(height - ROW / 2, -ROW / 2)
     )

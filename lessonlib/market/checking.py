@@ -80,7 +80,10 @@ def find_faults(prices: Sample, idle: Mapping[Any, Any] | None = None) -> pd.Dat
         found = [*_unusable(column), *_thin(good), *_stale(good), *_jumps(good)]
         if isinstance(good.index, pd.DatetimeIndex) and len(good) > 1:
             holidays = _holidays(good, set(idle.get(name, ())))
-            found += [*_gaps(good.index), *(each for each in holidays if each.date not in frozen)]
+            found += [
+                *_gaps(good.index, table.index),
+                *(each for each in holidays if each.date not in frozen),
+            ]
         rows += [(name, *each) for each in found]
     findings = pd.DataFrame(rows, columns=["asset", *Finding._fields])
     findings["repair"] = [row.repair or REPAIRS[row.finding] for row in findings.itertuples()]
@@ -161,10 +164,11 @@ def _holidays(prices: pd.Series, idle: set[str]) -> Iterator[Finding]:
         yield Finding("holiday row", days[at], 1, detail, is_idle=unsold[at])
 
 
-def _gaps(days: pd.DatetimeIndex) -> Iterator[Finding]:
+def _gaps(days: pd.DatetimeIndex, rows: pd.Index) -> Iterator[Finding]:
     steps = days[1:] - days[:-1]
     for at in np.flatnonzero(steps > max(LONGEST_CLOSURE, 2.5 * steps.median())):
-        if not is_festival(days[at], days[at + 1]):
+        was_open = ((rows > days[at]) & (rows < days[at + 1])).any()
+        if was_open or not is_festival(days[at], days[at + 1]):
             until = name_row(days[at + 1])
             yield Finding("gap", days[at], steps[at].days, f"no price until {until}")
 

@@ -81,6 +81,12 @@ def test_a_festival_is_no_gap(last, first, is_fault):
     assert list(ll.check_prices(walk(days))["finding"]) == ["gap"] * is_fault
 
 
+def test_a_festival_does_not_excuse_one_asset_while_another_trades():
+    prices = walk(pd.bdate_range("2018-01-02", periods=250), assets=2)
+    prices.loc["2018-06-09":"2018-06-19", 0] = np.nan
+    assert list(ll.check_prices(prices)["finding"]) == ["gap", "missing price"]
+
+
 def test_a_day_with_no_volume_is_a_holiday_only_if_the_price_stood_still(tmp_path):
     table = walk(pd.bdate_range("2023-02-01", periods=60, name="Date")).set_axis(["Close"], axis=1)
     table.iloc[40] = table.iloc[39]

@@ -32,7 +32,7 @@ def run_cell(source, label, names):
 def test_a_released_lesson_runs_and_passes_its_self_checks(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("LESSONLIB_WIDGETS", "live")  # draws each widget's first picture only
-    names = {"__name__": "__main__"}
+    names = {"__name__": "__main__", "display": repr}  # a kernel has display without an import
     with plt.rc_context():
         for number, (tags, source) in enumerate(LESSONS[name]["cells"], 1):
             if all(
