@@ -7,7 +7,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
@@ -74,24 +74,26 @@ def read_grid(path: Path, sheet: str | None, encoding: str | None) -> Grid:
     return grid
 
 
-def _grid(rows: Iterable[list[Any]], delimiter: str, tidy: Sequence[str] = ()) -> Grid:
+def _grid(rows: Iterable[list[Any]], delimiter: str, tidy: str = "") -> Grid:
     """The rows, and below them any ``tidy`` lines, which need only be split."""
     flat: list[Any] = []
-    lengths = []
+    counts = []
     for row in rows:
         flat += row
-        lengths.append(len(row))
+        counts.append(len(row))
     if tidy:
-        above, flat = flat, delimiter.join(tidy).split(delimiter)
+        above, flat = flat, tidy.replace("\n", delimiter).split(delimiter)
         flat[:0] = above
-        lengths += [line.count(delimiter) + 1 for line in tidy]
-    width = max(lengths, default=0)
+    others = bytes(set(range(256)) - set(f"{delimiter}\n".encode()))
+    marks = np.frombuffer(tidy.encode().translate(None, others) + b"\n" * bool(tidy), np.uint8)
+    lengths = np.append(np.array(counts, int), np.diff(np.flatnonzero(marks == 10), prepend=-1))
+    width = int(lengths.max(initial=0))
     if width * len(lengths) > MOST_BYTES:
         raise ValueError(f"The table is too large: {len(lengths):,} rows of up to {width:,} cells.")
     cells = np.fromiter(flat, object, len(flat))
     if len(flat) < width * len(lengths):
         given, cells = cells, np.full((len(lengths), width), "", object)
-        cells[np.arange(width) < np.array(lengths)[:, None]] = given
+        cells[np.arange(width) < lengths[:, None]] = given
     cells = cells.reshape(len(lengths), width)
     used = (cells[:, :1] != "").any(axis=1)
     used[~used] = (cells[~used] != "").any(axis=1)
@@ -191,30 +193,36 @@ def _text(text: str, sheet: str | None) -> Grid:
     return _chosen_sheet(tables, sheet)
 
 
+def _is_tidy(body: str, delimiter: str) -> bool:
+    untidy = {"'", "\x1a", "\t"} - {delimiter} | ({'="'} if "=" in body else set())
+    if " " in body:
+        body = body.replace("\n", delimiter).join([delimiter] * 2)
+        untidy |= {f" {delimiter}", *((' "', '" ') if '"' in body else [f"{delimiter} "])}
+    return body.isascii() and delimiter != " " and not any(mark in body for mark in untidy)
+
+
 def _split(text: str) -> Grid:
     text = text.replace("\ufeff", "")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    lines = text.rstrip("\n").split("\n")
-    start_and_end = [*lines[: 5 * SAMPLE_ROWS], *lines[5 * SAMPLE_ROWS :][-SAMPLE_ROWS:]]
-    sample = [line for line in start_and_end if line.strip()]
+    text = text.rstrip("\n")
+    *start, later = text.split("\n", 5 * SAMPLE_ROWS)
+    sample = [
+        line for line in start + later.rsplit("\n", SAMPLE_ROWS)[-SAMPLE_ROWS:] if line.strip()
+    ]
     try:
         delimiter = _delimiter(sample[:30] + sample[30:][-20:])
         # Below the headings, most files have nothing to tidy.
-        head, body = lines[:5], lines[5:]
-        rest = delimiter.join(["", *body, ""])
-        untidy = {"'", "\x1a", "\t"} - {delimiter} | ({'="'} if "=" in rest else set())
-        if " " in rest:
-            untidy |= {f" {delimiter}", *((' "', '" ') if '"' in rest else [f"{delimiter} "])}
-        if not rest.isascii() or delimiter == " " or any(mark in rest for mark in untidy):
-            return _grid(_rows(lines, delimiter), delimiter)
-        if '"' not in rest:
+        *head, body = text.split("\n", 5)
+        if _is_tidy(body, delimiter) and '"' not in body:
             return _grid(_rows(head, delimiter), delimiter, body)
-        with suppress(csv.Error):
-            quoted = list(csv.reader(body, delimiter=delimiter, skipinitialspace=True))
-            if len(quoted) == len(body):  # no stray quote has swallowed a row
-                return _grid(chain(_rows(head, delimiter), quoted), delimiter)
-        return _grid(_rows(lines, delimiter), delimiter)
+        if _is_tidy(body, delimiter):
+            with suppress(csv.Error):
+                lines = body.split("\n")
+                quoted = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+                if len(quoted) == len(lines):  # no stray quote has swallowed a row
+                    return _grid(chain(_rows(head, delimiter), quoted), delimiter)
+        return _grid(_rows(text.split("\n"), delimiter), delimiter)
     except csv.Error as error:
         raise ValueError(f"This is not a table of text ({error}).") from None
 

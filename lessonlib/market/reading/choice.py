@@ -27,17 +27,15 @@ def _is_clock(column: Column, rows: Any) -> bool:
     return by_values or bool(words.TIME.fullmatch(words.plain(column.heading)))
 
 
-def slots(days: Any, owners: Any) -> int:
+def slots(days: Any, codes: Any) -> int:
     """How many different pairs of a day and an asset there are."""
-    codes = owners.codes if isinstance(owners, pd.Categorical) else pd.factorize(owners)[0]
-    return len(
-        pd.unique(pd.factorize(days.view(np.int64))[0] + (len(days) + 1) * codes.astype(int))
-    )
+    pairs = np.sort(days.view(np.int64) + codes.astype(np.int64) * (2**40 + 1))
+    return int(np.count_nonzero(np.diff(pairs))) + 1
 
 
 def ticker_column(columns: list[Column], rows: Any, days: Any) -> Column | None:
     """In a long file, the column that says which asset each row is for."""
-    different_days = len(pd.unique(days.view(np.int64)))
+    different_days = np.count_nonzero(np.diff(np.sort(days.view(np.int64)))) + 1
     is_wide = different_days >= 0.9 * (~np.isnat(days)).sum()
     among = [c for c in columns if not is_wide or words.says(words.TICKER, c.heading)]
     filled = [c for c in among if glance(rows[:, c.position]) and not _is_clock(c, rows)]
@@ -54,8 +52,11 @@ def ticker_column(columns: list[Column], rows: Any, days: Any) -> Column | None:
         constant = (c for c in exact if is_code(c) and len(set(rows[:, c.position])) == 1)
         return next((each for each in named if each in texts), None) or next(constant, None)
 
+    if len(texts) == 1 and texts == exact and not any(map(is_code, filled)):
+        return texts[0]
+
     def parts_the_days(column: Column) -> bool:
-        return slots(days, rows[:, column.position]) > 0.98 * len(days)
+        return slots(days, pd.factorize(rows[:, column.position])[0]) > 0.98 * len(days)
 
     lettered = [c for c in texts if re.match(r"[\^A-Za-z]", str(glance(rows[:, c.position])[0]))]
 

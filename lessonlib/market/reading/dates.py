@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lessonlib.market.reading.numbers import ZEROS
 from lessonlib.market.reading.record import Record
 from lessonlib.market.reading.words import plain
 
@@ -27,7 +28,6 @@ DIGITS = re.compile(r"([0-9]{1,2})([/.-])([0-9]{1,2})\2([0-9]{4})(?: \d\d?:.*)?"
 QUARTER = re.compile(r"(\d{4})\W?(Q[1-4])|(Q[1-4])\W?(\d{4})", re.IGNORECASE)
 SPELT = re.compile(r"(?:(\d\d?)[ -])?(?P<month>[A-Za-z]+)(?(1)|[ -](\d\d?),?)[ -](?P<year>\d{4})")
 DECIMAL = re.compile(r"-?\d*\.\d+")
-ZEROS = str.maketrans("123456789", "0" * 9)
 CLOCK = re.compile(r"\d{1,2}:\d\d")
 UNIT = pd.to_datetime(["2000-01-01"]).unit  # what this pandas gives to dates that it reads
 YEARS = range(1700, 2200)
@@ -184,8 +184,11 @@ def counter_for(sample: Any) -> Reader | None:
 def read_column(cells: Any, read: Reader) -> dict[str, Any]:
     """Each order's dates, with NaT where a cell does not fit it."""
     days = np.full((len(ORDERS), len(cells)), np.datetime64("NaT"), "datetime64[D]")
-    texts = list(map(str, cells.tolist()))
-    text = "\n".join([*texts, ""])
+    texts = cells.tolist()
+    try:
+        text = "\n".join(texts) + "\n"
+    except TypeError:  # a workbook's dates
+        text = "\n".join(texts := list(map(str, texts))) + "\n"
     form = text[: text.find("\n") + 1].translate(ZEROS)
     with suppress(ValueError):  # a damaged date leaves them all to the slow way
         if ISO.fullmatch(form[:-1]) and text.translate(ZEROS) == form * len(texts):
@@ -215,8 +218,9 @@ def likeliest(found: dict[str, Any]) -> Any:
 
 def dated_rows(found: dict[str, Any]) -> Any:
     """The rows with a date. One or two that go against the order of all the rest are broken."""
-    dated = ~np.isnat(list(found.values())).all(axis=0)
-    best, other = sorted((dated & np.isnat(found[each]) for each in ORDERS[:2]), key=np.sum)
+    unread = np.array([np.isnat(found[each]) for each in ORDERS])
+    dated = ~unread.all(axis=0)
+    best, other = sorted(dated & unread[:2], key=np.count_nonzero)
     return dated & ~best if best.sum() < min(3, other.sum() / 20) else dated
 
 

@@ -34,6 +34,7 @@ AS_NAN = {form: "nan" for each in MISSING for form in (each, each.upper())}
 # Marks that cannot part thousands.
 PROOF = {point: re.compile(rf"[{point}](?:\d\d?|\d{{4,}})$", re.MULTILINE) for point in ".,"}
 PLAIN = b"0123456789.,eE+-$\n"
+ZEROS = str.maketrans("123456789", "0" * 9)
 ONES = str.maketrans("023456789z", "1111111110")
 
 Readings = dict[str, float]  # by decimal mark
@@ -76,11 +77,10 @@ def without_percent(cell: Any) -> Any:
 
 def missing(cells: Any) -> Any:
     texts = cells.tolist()
-    if (text := _as_text(cells)) is None:
-        texts = [str(cell).casefold() for cell in texts]
-    elif not any(f"\n{mark}" in f"\n{text}\n" for mark in ("\n", ".", "-\n", "--")):
-        return np.zeros(len(texts), bool)
-    return np.fromiter(map(MISSING.__contains__, texts), bool, len(texts))
+    with suppress(TypeError):  # no word for a missing value ends in a digit
+        if "\n".join([*texts, ""]).translate(ZEROS).count("0\n") == len(texts):
+            return np.zeros(len(texts), bool)
+    return np.array([str(cell).casefold() in MISSING for cell in texts], bool)
 
 
 def _as_text(cells: Any) -> str | None:
@@ -145,9 +145,9 @@ def _ungrouped(cells: Any) -> tuple[str, Array, int] | None:
     if "_" in text or (point == "," and "." in text) or (point in text and not proof):
         return None
     texts = text.replace(",", ".").split("\n") if point == "," else texts
-    for each in (texts, map(AS_NAN.get, texts, texts)):
+    for each in (texts, (each or "nan" for each in texts), map(AS_NAN.get, texts, texts)):
         with suppress(ValueError):
-            values = np.fromiter(map(float, each), float).reshape(cells.shape)
+            values = np.fromiter(map(float, each), float, len(texts)).reshape(cells.shape)
             place = text.count("\n", 0, proof.start()) if proof else -1
             return None if (np.abs(values) > 1e99).any() else (point, values, place)
     return None

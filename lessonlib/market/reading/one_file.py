@@ -206,7 +206,7 @@ def _account_for_undated(
 def _check_daily(frame: pd.DataFrame, rows: Any, owners: Any, ticker: Column | None) -> None:
     """Many different rows for one asset and day are no daily prices, wherever the time is kept."""
     days = frame.index.asi8
-    slots = frame.index.nunique() if owners is None else choice.slots(days, owners)
+    slots = choice.slots(days, np.zeros(len(days), int) if owners is None else owners.codes)
     intraday = len(rows) > 1.5 * slots and len(set(map(tuple, rows))) > 1.5 * slots
     if ticker and is_numeric(rows[:, ticker.position]) and len(owners.unique()) > 1:
         # A number may be a stock's code or an hour. Assets lie further apart than a day's move.
@@ -296,16 +296,20 @@ def _widened(
     """From a row for each asset and day to a column for each asset."""
     unnamed = lines[owners == ""]
     record.broken([""], unnamed, "an asset's name", len(lines))
-    if len(owners.categories) * prices.index.nunique() > 20_000_000:
+    rows, days = pd.factorize(prices.index, sort=True)
+    if len(owners.categories) * len(days) > 20_000_000:
         raise ValueError("It has too many assets for one table. Keep only those that you need.")
-    parts, groups = [], dict(list(prices.groupby(owners, sort=False, observed=True)))
-    for name, part in groups.items():
-        if name and name in wanted:
-            labels = [name] if part.shape[1] == 1 else [f"{name} {each}" for each in part.columns]
-            parts.append(without_repeats(part, str(name), record).set_axis(labels, axis=1))
+    present = list(owners.unique())
     for name in wanted:
-        if name and name not in groups:
+        if name and name not in present:
             record.doubt(f"Left out {name}: it has no numbers.", "column left out", column=name)
-    if not parts:
+    if not (names := [name for name in present if name and name in wanted]):
         raise ValueError(f"{', '.join(wanted)} has no numbers.")
-    return pd.concat(parts, axis=1, sort=True).sort_index()
+    if choice.slots(prices.index.asi8, owners.codes) < len(prices):
+        for name in names:
+            without_repeats(prices[owners == name], name, record)  # only exact copies pass
+    table = np.full((len(days), len(owners.categories), prices.shape[1]), np.nan)
+    table[rows, owners.codes] = prices.to_numpy()
+    table = table[:, owners.categories.get_indexer(names)].reshape(len(days), -1)
+    labels = [f"{name} {each}" for name in names for each in prices.columns]
+    return pd.DataFrame(table, days.rename("date"), labels if prices.shape[1] > 1 else names)
