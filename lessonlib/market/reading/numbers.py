@@ -32,7 +32,7 @@ SHAPES = {
 BARE = re.compile(r"[0-9]++(?:\.[0-9]++)?(?:\n[0-9]++(?:\.[0-9]++)?)*+")
 AS_NAN = {form: "nan" for each in MISSING for form in (each, each.upper())}
 # Marks that cannot part thousands.
-PROOF = {point: re.compile(rf"[{point}](?:\d\d?|\d{{4,}})$", re.MULTILINE) for point in ".,"}
+PROOF = re.compile(r"[.,](?:\d\d?|\d{4,})$", re.MULTILINE)
 PLAIN = b"0123456789.,eE+-$\n"
 ZEROS = str.maketrans("123456789", "0" * 9)
 ONES = str.maketrans("023456789z", "1111111110")
@@ -135,22 +135,34 @@ class _Parsed:
 
 def _ungrouped(cells: Any) -> tuple[str, Array, int] | None:
     """The quick way, for text with no thousands marks: the mark, the values and a cell as proof."""
-    texts = cells.ravel().tolist()
+    marks: set[str] = set()
+    parts, place = [], -1
+    step = max(4096 * len(cells) // max(cells.size, 1), 1)  # rows that fit the processor's cache
+    for start in range(0, len(cells), step):
+        texts = cells[start : start + step].ravel().tolist()
+        try:
+            text = "\n".join(texts)
+            parts.append(_floats(text, texts))
+        except (TypeError, ValueError):
+            return None
+        marks.update(filter(text.__contains__, SHAPES))
+        if place < 0 and (proof := PROOF.search(text)):
+            place = start * (cells.size // len(cells)) + text.count("\n", 0, proof.start())
+    if not parts or len(marks) > (place >= 0):  # two marks, or one that may part thousands
+        return None
+    values = np.concatenate(parts).reshape(cells.shape)
+    return None if (np.abs(values) > 1e99).any() else (min(marks, default="."), values, place)
+
+
+def _floats(text: str, texts: list[str]) -> Array:
+    def parsed(lines: str) -> Array:
+        line = lines.replace(",", ".").replace("\n", ",") or "nan"
+        return np.loadtxt([line], delimiter=",", comments=None).reshape(len(texts))
+
     try:
-        text = "\n".join(texts)
-    except TypeError:
-        return None
-    point = "," if "," in text else "."
-    proof = PROOF[point].search(text)
-    if "_" in text or (point == "," and "." in text) or (point in text and not proof):
-        return None
-    texts = text.replace(",", ".").split("\n") if point == "," else texts
-    for each in (texts, (each or "nan" for each in texts), map(AS_NAN.get, texts, texts)):
-        with suppress(ValueError):
-            values = np.fromiter(map(float, each), float, len(texts)).reshape(cells.shape)
-            place = text.count("\n", 0, proof.start()) if proof else -1
-            return None if (np.abs(values) > 1e99).any() else (point, values, place)
-    return None
+        return parsed(text)
+    except ValueError:
+        return parsed("\n".join(map(AS_NAN.get, texts, texts)))
 
 
 def roughly(cells: Any) -> Array:
