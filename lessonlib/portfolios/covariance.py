@@ -265,8 +265,7 @@ class CovarianceFit(Simulating):
         """Each holding's mean loss on the portfolio's worst days. They sum to the ES."""
         tail = StandardNormal().expected_shortfall(level)  # phi(z) / (1 - level)
         marginal = -self.mean + tail * self._slopes  # the slopes are Sigma w / volatility
-        parts = (self._weights * marginal).rename("contribution to ES")
-        return parts.rename_axis(self._assets.name or at_level(level))
+        return (self._weights * marginal).rename("contribution to ES")
 
     def summary(self, level: float = 0.99) -> Summary:
         """The weights, the contributions to the VaR, and ``notes``."""

@@ -28,7 +28,13 @@ from lessonlib.portfolios.margins import Margin, follow, is_staged, tomorrow
 from lessonlib.portfolios.shocks import Shocks
 from lessonlib.summary import Summary, at_level
 from lessonlib.tails.protocol import as_margin, fitted, for_each_asset
-from lessonlib.tails.simulation import SimulatedRisk, Simulating, errors_of_batches, risk_of_draws
+from lessonlib.tails.simulation import (
+    SimulatedRisk,
+    Simulating,
+    errors_of_batches,
+    risk_of_draws,
+    with_errors,
+)
 from lessonlib.validation import (
     Array,
     FitWarning,
@@ -297,13 +303,13 @@ class PortfolioFit(Simulating):
         z = self._shocks.z[:, worst] @ np.clip(tail - np.arange(len(worst)), 0, 1) / tail
         mean, volatility = self._tomorrow()
         parts = -self.weights * (mean + volatility * z)
-        return parts.rename("contribution to ES").rename_axis(at_level(level))
+        return parts.rename("contribution to ES")
 
     def summary(self, level: float = 0.975) -> Summary:
         """The VaR and ES, each holding's weight and contribution to the ES, and ``notes``."""
         table = pd.concat([self.weights, self.es_contributions(level)], axis=1)
-        title = f"Portfolio {at_level(level)}: {self.risk(level)._figures}"
-        return Summary(title, table.rename_axis(None), self.notes)
+        title = f"Portfolio {at_level(level)}: {with_errors(self.risk(level))}"
+        return Summary(title, table, self.notes)
 
     def with_weights(self, weights: Any) -> PortfolioFit:
         """Other holdings of the same assets, on the same simulated days."""

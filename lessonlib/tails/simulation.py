@@ -66,13 +66,13 @@ class SimulatedRisk:
     level: float
     horizon: int = 1
 
-    @property
-    def _figures(self) -> str:
-        var, es = format_number(self.var), format_number(self.es)
-        return f"VaR {var} ± {self.var_error:.2g}, ES {es} ± {self.es_error:.2g}"
-
     def __repr__(self) -> str:
-        return f"{self._figures}, both {at_level(self.level, self.horizon)}"
+        return f"{with_errors(self)}, both {at_level(self.level, self.horizon)}"
+
+
+def with_errors(risk: SimulatedRisk) -> str:
+    var, es = format_number(risk.var), format_number(risk.es)
+    return f"VaR {var} ± {risk.var_error:.2g}, ES {es} ± {risk.es_error:.2g}"
 
 
 def risk_of_draws(worst_first: Array, level: float) -> SimulatedRisk:

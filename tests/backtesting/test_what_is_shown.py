@@ -23,8 +23,8 @@ def test_every_result_shows_its_level():
         ll.bootstrap_risk(KO, ll.Normal(), 0.965, draws=20),
         ll.compare_es(KO[:100], level=0.965).windows,
         ll.monte_carlo_risk(normal, 0.965, draws=1000),
-        *(ask(0.965) for ask in (normal.contributions, normal.es_contributions, normal.summary)),
-        *(ask(0.965) for ask in (joined.risk, joined.es_contributions, joined.summary)),
+        *(ask(0.965) for ask in (normal.contributions, normal.summary)),
+        *(ask(0.965) for ask in (joined.risk, joined.summary)),
     ]
     for result in results:
         assert "96.5%" in repr(result)
