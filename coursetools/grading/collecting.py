@@ -1,7 +1,7 @@
 """Decide whose each file is. Two students are never taken for one, and no file is passed over."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -66,6 +66,10 @@ class _Reader:
 
     def _is_canvas(self, found: re.Match[str]) -> bool:
         """Assignment_1_2021001_Budi has Canvas's shape too."""
+        if found["name"] == "anon":
+            return True
+        if found["name"].isdigit():
+            return bool(self.directory.only("number", found["id"]))
         listed = self.directory.only("name", joined(found["name"]))
         if listed and found["upload"] != listed.id:
             return True
@@ -190,13 +194,42 @@ def identify(claims: set[Claim], roster: list[Student]) -> dict[Claim, Student |
     }
 
 
+def _unmasked(claimed: list[tuple[Upload, Claim]]) -> list[tuple[Upload, Claim]]:
+    """No export has Canvas's anonymous codes, so a typed ID that nobody else typed serves."""
+    typed: dict[Claim, set[bytes]] = defaultdict(set)
+    for upload, claim in claimed:
+        if claim.is_anonymous:
+            typed[claim] |= _typed_ids([upload])
+    typists = Counter(each for ids in typed.values() for each in ids)
+    known = {
+        claim: replace(claim, text=min(ids).decode(errors="replace"))
+        for claim, ids in typed.items()
+        if len(ids) == 1 and typists[min(ids)] == 1
+    }
+    return [(upload, known.get(claim, claim)) for upload, claim in claimed]
+
+
+def _refuse_groups(claimed: list[tuple[Upload, Claim]], roster: list[Student]) -> None:
+    """The number in a group's folder is the group's, and may also be some participant's."""
+    groups = {joined(cell) for each in roster for cell in each.unread.values()} - {""}
+    groups -= {joined(each.name) for each in roster}
+    for upload, claim in claimed:
+        if claim.platform == "Moodle" and joined(claim.name) in groups:
+            raise CommandError(
+                f"{upload.label} was handed in by the group {claim.name!r}, but each student has "
+                "their own data. Turn off group submission in Moodle, or give each member a copy "
+                "of the folder, named with their ID."
+            )
+
+
 def sort_uploads(
     source: Path, assignment: str, roster: list[Student]
 ) -> tuple[list[Submission], list[str]]:
     """The submissions, and the labels of files that are nobody's, such as the roster itself."""
     reader = _Reader(assignment, roster)
     uploads = reader.unwrapped(find_uploads(source), source.is_file())
-    claimed = list(reader.kept_apart(list(reader.claims(uploads))))
+    claimed = _unmasked(list(reader.kept_apart(list(reader.claims(uploads)))))
+    _refuse_groups(claimed, roster)
     students = identify({claim for _, claim in claimed}, roster)
     submissions: dict[str, Submission] = {}
     strays = []

@@ -12,6 +12,11 @@ CANVAS_STUDENT = (
     *("Root Account", "Section"),
 )
 WORK = "assignment|assign|homework|hw|task|tugas|coursework|problem set|pset|exercise|lab|a"
+MAXIMUM = re.compile(r"(?s)\d+([.,]\d+)*|.+\n.+")  # a number, or a scale with an item on each line
+CLOCK = re.compile(r"\D\d{1,2} ?[:.h時时시] ?\d\d(?!\d)")
+STATUS = plain(
+    "status estado statut stato durum статус состояние 状态 狀態 ステータス 상태"
+).split()
 
 
 @dataclass(frozen=True)
@@ -70,14 +75,23 @@ def _moodle_columns(rows: list[list[str]]) -> dict[int, str] | None:
     times = [i for i, each in enumerate(headings) if re.search(r"\S\s*[(（].+[)）]$", each)]
     most = [
         i
-        for i in range(3, times[-1] if times else 0)
-        if len({row[i] for row in body}) == 1 and re.fullmatch(r"\d+[.,]\d+", body[0][i])
+        for i in range(3, times[-2] if len(times) > 1 else 0)
+        if len({row[i] for row in body}) == 1 and MAXIMUM.fullmatch(body[0][i].strip())
     ]
-    times = [i for i in times if most and i > most[-1]][-2:]
-    if len(times) < 2:
+    if not most or times[-2] - most[-1] > 3:  # only the workflow and the lock lie between
         return None
-    found = {0: "identifier", 1: "full name", most[-1] - 1: "grade", most[-1]: "maximum grade"}
-    return found | {times[0]: "last modified submission", times[1]: "last modified grade"}
+    grade, (handed_in, marked) = most[-1] - 1, times[-2:]
+    found = {0: "identifier", handed_in - 1: "grade can be changed", grade: "grade"}
+    found[grade + 1] = "scale" if "\n" in body[0][grade + 1].strip() else "maximum grade"
+    second = [row[1] for row in body]  # blind marking has no names, and the status comes first
+    is_status = grade == 2 or plain(headings[1]) in STATUS or 2 * len(set(second)) <= len(second)
+    found[1] = "status" if is_status or any(map(is_dated, second)) else "full name"
+    return found | {handed_in: "last modified submission", marked: "last modified grade"}
+
+
+def is_dated(cell: str) -> bool:
+    """Whether a cell holds a year and a time of day, in whatever language and calendar."""
+    return bool(re.search(r"(?<!\d)\d{4}(?!\d)", cell) and CLOCK.search(cell)) and "@" not in cell
 
 
 def _led_by(rows: list[list[str]], leaders: tuple[str, ...]) -> list[list[str]]:

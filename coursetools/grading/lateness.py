@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
 
 from coursetools.errors import CommandError
+from coursetools.grading.exports import is_dated
 from coursetools.grading.stored import Member, StoredClass
 from coursetools.grading.uploads import CANVAS
 from lessonlib.market.reading import dates
@@ -118,7 +119,23 @@ class Policy:
 def assess_class(stored: StoredClass) -> dict[str, Lateness]:
     policy = Policy.of(stored)
     listed = {each["id"]: each["extension"] for each in stored.settings.get("roster", [])}
-    return {id: policy.assess(each, listed.get(id, "")) for id, each in stored.students.items()}
+    found = {id: policy.assess(each, listed.get(id, "")) for id, each in stored.students.items()}
+    for each in stored.settings.get("roster", []):
+        if each["id"] in found and each["id"] not in policy.extensions:
+            found[each["id"]] = _unless_extended(found[each["id"]], each.get("unread", {}))
+    return found
+
+
+def _unless_extended(late: Lateness, unread: dict[str, str]) -> Lateness:
+    """A date in the worksheet that we cannot interpret may be an extension."""
+    for heading, cell in unread.items() if late.days else ():
+        if is_dated(cell) and (read_time(cell) or datetime.max) > datetime.fromisoformat(late.due):
+            doubt = (
+                f"Handed in {late.handed_in}, but the worksheet's {heading!r} says {cell!r}. No "
+                "penalty is taken until --extension gives this student's due date."
+            )
+            return Lateness(due=late.due, doubt=doubt)
+    return late
 
 
 def _doubt(member: Member, due: datetime) -> str:

@@ -19,6 +19,22 @@ class Claim:
     text: str = ""  # the whole name that ``id`` was taken from
 
     @property
+    def is_anonymous(self) -> bool:
+        return (self.platform, self.name) == ("Canvas", "anon")
+
+    def doubt(self, student: str) -> str:
+        """Canvas names a group's file after the group, and gives it one member's number."""
+        words = plain(student).split()
+        if self.platform != "Canvas" or self.is_anonymous or not words:
+            return ""
+        if any(each in joined(self.name) for each in words if len(each) > 1 or not each.isascii()):
+            return ""
+        return (
+            f"The file has this student's number, but the name {self.name!r}. If that is a "
+            "group, its other members have no file."
+        )
+
+    @property
     def student(self) -> Student:
         return Student(self.id, self.name, number=self.id if self.platform else "")
 
@@ -48,7 +64,10 @@ class Directory:
         """The one student whom a claim fits, trying the surest evidence first."""
         own, text = claim.id.casefold(), f"{claim.text or claim.id} {claim.name}".casefold()
         tokens = {*re.split(r"[\W_]+", text), *re.split(r"[\s_]+", text)}
+        tokens |= set(re.findall(r"^\d+|\d+$", claim.name))  # Canvas joins "2021001 Budi" up
         name = joined(claim.name or claim.id)
+        if claim.is_anonymous:
+            return self.only("number", own) or self.only("id", claim.text.casefold())
         found = (
             self.only("number", own) if claim.platform else self.only("id", claim.text.casefold())
         ) or (None if claim.platform else self.only("id", own))

@@ -205,6 +205,8 @@ class _Register:
                 "several files",
                 f"{marked.label} was marked, in place of the earlier {replaced[-1].label}.",
             )
+        if marked and (doubt := Claim(**marked.claim).doubt(self.listed[key].name)):
+            answers.review.append({"question": "", "reason": doubt})
         if not entrant.in_roster:
             answers.problems["not in roster"] = "This ID is not on the class list."
         entrant.answers = answers

@@ -10,11 +10,15 @@ import zipfile
 from collections.abc import Iterable
 
 from coursetools.grading.exports import Export
+from coursetools.grading.lateness import read_time
+from coursetools.grading.matching import Claim
 from coursetools.grading.sheets import as_text, save
 from coursetools.grading.stored import StoredClass
 from coursetools.grading.totals import Graded
+from lessonlib.market.reading.words import plain
 
 UPLOAD, FEEDBACK_ZIP = "upload.csv", "feedback.zip"
+NO = plain("no tidak nein non não nee nie ne nej hayır нет ні 否 いいえ 아니오").split()
 
 
 def some(students: Iterable[str]) -> str:
@@ -66,20 +70,33 @@ def _canvas(
 
 
 def _moodle(export: Export, owners: dict[str, Graded], notes: list[str]) -> list[list[str]]:
-    """Moodle compares "Last modified (grade)" with its own, so that and the comments stay."""
+    """Moodle compares "Last modified (grade)" with its own, but reads no month in it unless
+    that is English."""
     meanings, (headings, *body) = export.meanings(), export.rows
     grade, last = meanings.index("grade"), meanings.index("last modified grade")
-    rows, locked = [headings], []
+    rows, unread, locks = [headings], [], {}
     for row in body:
         cells = dict(zip(meanings, row, strict=True))
         rows.append([*map(_guarded, row[:last]), *row[last:]])
         if (owner := owners.get(export.number(row))) and "scale" not in cells:
             rows[-1][grade] = _scaled(owner, _amount(cells.get("maximum grade", "")))
-            locked += [owner.student.id] * (cells.get("grade can be changed") == "No")
+            locks[owner.student.id] = plain(cells.get("grade can be changed", "yes"))
+        if ":" in row[last] and (graded := read_time(row[last])):
+            rows[-1][last] = f"{graded:%Y-%m-%d %H:%M}"
+        elif owner and row[last].strip("- "):
+            unread.append(owner.student.id)
     if "scale" in meanings:
         notes.append(f"{UPLOAD} has NO MARKS: in Moodle, set the grade's type to Point, not Scale.")
-    if locked:
+    if locked := [student for student, word in locks.items() if word in NO]:
         notes.append(f"Moodle will skip the grades that it has locked: {some(locked)}.")
+    elif len(set(locks.values())) > 1:
+        column = headings[meanings.index("grade can be changed")]
+        notes.append(f"Moodle will skip the grades that it has locked. See the column {column!r}.")
+    if unread:
+        notes.append(
+            f"Moodle may not read its own {headings[last]!r}, and then skips: {some(unread)}. "
+            "When you upload, tick the box that allows updating records modified more recently."
+        )
     return rows
 
 
@@ -111,10 +128,14 @@ def write_upload(stored: StoredClass, graded: list[Graded], pages: dict[str, byt
     csv.writer(text).writerows(rows)
     save(stored.folder / UPLOAD, text.getvalue().encode(errors="replace"))
 
-    def is_renumbered(each: Graded) -> bool:
-        claim = each.student.marked.claim if each.student.marked else {}
-        return claim.get("platform") == export.platform and claim["id"] != each.student.number
-
+    claims = {e.student.id: Claim(**e.student.marked.claim) for e in graded if e.student.marked}
+    renumbered = {
+        each.student.id: claim.is_anonymous
+        for each in owners.values()
+        if (claim := claims.get(each.student.id))
+        and claim.platform == export.platform
+        and claim.id != each.student.number
+    }
     exceptions = {
         f"In {UPLOAD}, these scores are not final": [e for e in owners.values() if e.pending],
         f"In {UPLOAD}, these had nothing to mark, and are left as they were": [
@@ -124,7 +145,10 @@ def write_upload(stored: StoredClass, graded: list[Graded], pages: dict[str, byt
             each for each in graded if each.has_mark and each.student.number not in numbers
         ],
         f"Matched by name, as {export.platform}'s numbers differ. Is the export this "
-        "assignment's?": list(filter(is_renumbered, owners.values())),
+        "assignment's?": [e for e in graded if renumbered.get(e.student.id) is False],
+        "Graded anonymously, so matched only by the ID that they typed": [
+            each for each in graded if renumbered.get(each.student.id)
+        ],
     }
     for what, students in exceptions.items():
         notes += [f"{what}: {some(each.student.id for each in students)}."] * bool(students)

@@ -13,7 +13,8 @@ import openpyxl
 from python_calamine import CalamineError, CalamineWorkbook
 
 from coursetools.errors import CommandError
-from coursetools.grading.exports import Export, recognise
+from coursetools.grading.exports import Export, is_dated, recognise
+from lessonlib.market.reading import dates
 from lessonlib.market.reading.cells import decode
 from lessonlib.market.reading.words import plain
 
@@ -39,6 +40,10 @@ NAME_PARTS = _headings(
     "nazwisko, фамилия"
 )
 HANDED_IN = "handed in"
+DUE_HEADINGS = _headings("due date, jatuh tempo")  # Moodle's overrides for a user or a group
+UNDERSTOOD = {*ID_HEADINGS, *NAME_HEADINGS, *NAME_PARTS, *DUE_HEADINGS, HANDED_IN, "extension"}
+# In every language, the one date in Moodle's status is the extension's, and it comes last.
+GRANTED = re.compile(r"(?:^| - |\n)[^\d:\n]+: ?((?:(?! - )[^\n])+)[\s-]*$")
 NOT_STUDENTS = ("points possible", "student test", "test student", "total")
 
 
@@ -50,6 +55,8 @@ class Student:
     number: str = field(default="", compare=False)  # Moodle's or Canvas's own
     handed_in: str = field(default="", compare=False)  # times, as the roster writes them
     extension: str = field(default="", compare=False)
+    # The cells of Moodle's that we could not interpret, by heading: a group, perhaps, or a date.
+    unread: dict[str, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass
@@ -185,7 +192,15 @@ def _student(row: dict[str, str], number: str, path: Path) -> Student | None:
         return None
     status = row.get("status", "")
     moodle = "" if status.startswith("No submission") else row.get("last modified submission", "")
-    granted = re.search(r"Extension granted until: (.+?\d:\d\d(?: [AP]M)?)", status)
-    extension = row.get("extension") or (granted[1] if granted else row.get("due date", ""))
-    times = (each.strip("-") for each in (row.get(HANDED_IN) or moodle, extension))
-    return Student(ids[0], name, tuple(ids[1:]), number, *times)
+    about = list(row)[: list(row).index("grade")] if {"identifier", "grade"} <= set(row) else []
+    others = {key: row[key] for key in about if key not in UNDERSTOOD and row[key].strip("-")}
+    labelled = filter(None, map(GRANTED.search, (status, *others.values())))
+    granted = [found[1] for found in labelled if is_dated(found[1])]
+    override = next((row[each] for each in DUE_HEADINGS if each in row), None)
+    extension = row.get("extension") or (granted[-1] if granted else override or "")
+    if override is not None:  # the dates beside it are those of opening and of cutting off
+        others = {k: v for k, v in others.items() if not (is_dated(v) and dates.readings(v))}
+    if granted or row.get("extension"):
+        others = {k: v for k, v in others.items() if not is_dated(v)}
+    times = (row.get(HANDED_IN) or moodle).strip("-"), extension.strip("-")
+    return Student(ids[0], name, tuple(ids[1:]), number, *times, others)

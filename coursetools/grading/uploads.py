@@ -17,7 +17,11 @@ from coursetools.errors import CommandError
 MOST_BYTES = 50_000_000
 NOTEBOOK = re.compile(r"\.ipynb(\.json|\.txt)?$", re.IGNORECASE)
 MOODLE = re.compile(r"(?P<name>.+?)_(?P<id>\d+)_assignsubmission_")
-CANVAS = re.compile(r"(?P<name>[^_\d][^_]*)_(?P<late>(?i:late)_)?(?P<id>\d+)_(?P<upload>\d+)_")
+CANVAS = re.compile(  # name_LATE_user_file_, or under anonymous grading LATE_anon_code_file_
+    r"(?=(?P<late>LATE_anon_|[^_]+_(?i:late)_)?)(?:LATE_(?=anon_))?"
+    r"(?P<name>[^_\d][^_]*|\d[^\W_A-Z]*(?=_(?:LATE_)?\d+_\d{3,}_))_(?i:late_)?"
+    r"(?P<id>\d+|(?:(?<=^anon_)|(?<=^LATE_anon_))[A-Za-z\d]+)_(?P<upload>\d+)_"
+)
 AGAIN = re.compile(
     r"(?i)( ?\((?P<copy>\d+)\)| - copy|[ _-](v(?P<version>\d+)|final|resubmi[a-z]+|revisi))+$"
 )
