@@ -98,7 +98,7 @@ def _parser(for_script: bool = False) -> argparse.ArgumentParser:
     add("folders", nargs="+", type=Path, metavar="FOLDER", help="those that grade wrote")
     add("--out", type=Path, required=True, metavar="FILE", help="a .csv or an .xlsx")
     add("--weights", nargs="+", metavar="W", help="40 60, or returns=40 tails=60; default: equal")
-    add("--excuse", action="append", default=[], metavar="ID=ASSIGNMENT", help="may repeat")
+    add("--excuse", action="append", default=[], metavar="ID=ASSIGNMENT", help="is remembered")
 
     mark = commands.add_parser(
         "mark",

@@ -16,9 +16,10 @@ from coursetools.files import write_whole
 from coursetools.fingerprint import package_fingerprint
 from coursetools.grading import written
 from coursetools.grading.collecting import sort_uploads
-from coursetools.grading.decisions import rename_students, settle
+from coursetools.grading.decisions import long_answers, rename_steps, settle
 from coursetools.grading.exports import Export
 from coursetools.grading.figures import Identities, own_answers
+from coursetools.grading.folder import commit, locked, staged_result
 from coursetools.grading.isolation import find_sandbox
 from coursetools.grading.lateness import Policy
 from coursetools.grading.master import Master, find_master, points
@@ -46,7 +47,7 @@ NO_ISOLATION = (
 )
 
 
-def _claim(out: Path, source: Path, master: Master) -> None:
+def _check_out(out: Path, source: Path, master: Master) -> None:
     """Make sure that ``out`` is new, or holds earlier grades of this same assignment."""
     if out.resolve().is_relative_to(source.resolve()):
         raise CommandError("--out must lie outside the submissions, which are never changed.")
@@ -57,7 +58,6 @@ def _claim(out: Path, source: Path, master: Master) -> None:
                 raise CommandError(
                     f"{out / name} was not written by this command. Choose another --out."
                 )
-        stamp(out, master.name)
     elif assignment != master.name:
         raise CommandError(f"{out} holds the grades of {assignment}. Choose another --out.")
 
@@ -82,7 +82,7 @@ def _run_all(entrants: list[Entrant], master: Master, limits: Limits, jobs: int)
     common = (master.fingerprint, package_fingerprint(), limits.seconds, bool(limits.sandbox))
 
     def keep(each: Entrant, result: Result) -> None:
-        write_whole(each.member.result_path, json.dumps(asdict(result)).encode())
+        write_whole(staged_result(each.member), json.dumps(asdict(result)).encode())
 
     for each in entrants:
         if each.kept:
@@ -90,7 +90,9 @@ def _run_all(entrants: list[Entrant], master: Master, limits: Limits, jobs: int)
             continue
         identity = (each.member.id, identities.data_id(each))
         key = hashlib.sha256(repr((common, identity, each.answers)).encode()).hexdigest()
-        if (read_result(each.member.result_path) or Result()).key != key:
+        if (read_result(each.member.result_path) or Result()).key == key:
+            staged_result(each.member).unlink(missing_ok=True)
+        elif (read_result(staged_result(each.member)) or Result()).key != key:
             waiting.append((each, key))
     unchanged = len(entrants) - len(waiting)
     print(f"{len(waiting)} to grade; {unchanged} unchanged since the last run.", flush=True)
@@ -161,8 +163,7 @@ def _marked_by_hand(earlier: StoredClass) -> set[str]:
 
 
 def _commit(stored: StoredClass, earlier: StoredClass, renames: dict[str, str]) -> None:
-    rename_students(stored.folder, renames)
-    stored.save()
+    commit(stored, rename_steps(stored.folder, renames))
     for old, new in renames.items():
         print(f"  {old!r} is now {new!r}, and keeps the marks that were entered.")
     present = {each.casefold() for each in stored.students}  # as some disks compare names
@@ -194,12 +195,21 @@ def grade(options: argparse.Namespace) -> None:
     jobs = min(os.cpu_count() or 1, 8) if options.jobs is None else options.jobs
     if jobs < 1 or not options.timeout > 0:
         raise CommandError("--jobs and --timeout must be positive.")
+    _check_out(out, source, master)
+    with locked(out):
+        _check_out(out, source, master)  # again, as another run may have claimed it
+        _grade(options, master, jobs)
+
+
+def _grade(options: argparse.Namespace, master: Master, jobs: int) -> None:
+    out, source = options.out, options.submissions
     is_ours = stamped_assignment(out) == master.name
     earlier = _earlier_class(out, master) if is_ours else StoredClass(out, master.name, {})
     stored = StoredClass(out, master.name, questions_of(master), settings=earlier.settings)
     roster = _roster(options, earlier)
     submissions, strays = sort_uploads(source, master.name, roster)
-    _claim(out, source, master)
+    if not is_ours:
+        stamp(out, master.name)
     written.read_rows(out / written.FILE, stored.questions)  # a mistyped mark stops us early
     entrants = enrol(
         earlier,
@@ -220,6 +230,8 @@ def grade(options: argparse.Namespace) -> None:
     policy.update(options, stored)
     strays = [each for each in strays if not (options.roster and each == options.roster.name)]
     stored.settings.update(late=asdict(policy), strays=strays)
+    stored.settings["long_answers"] = long_answers(earlier)
+    stored.settings["excused"] = [renames.get(e, e) for e in stored.settings.get("excused", [])]
 
     sandbox = find_sandbox((master.path, source, out))
     print("Student code runs isolated, under bubblewrap." if sandbox else NO_ISOLATION, flush=True)

@@ -12,8 +12,8 @@ from coursetools.grading import written
 from coursetools.grading.journal import Journal, Step, digest, now, read_steps
 from coursetools.grading.lateness import Lateness, assess_class
 from coursetools.grading.running import OTHER_ID, Result
-from coursetools.grading.sheets import require_closed, storable
-from coursetools.grading.stored import Question, StoredClass
+from coursetools.grading.sheets import LONGEST_CELL, require_closed, storable
+from coursetools.grading.stored import Question, StoredClass, read_result
 from coursetools.grading.written import Entries, Entry, sheet_title
 
 
@@ -63,17 +63,28 @@ def _answer_basis(answer: str) -> list[str]:
     return [digest(storable(answer).split())]
 
 
+def long_answers(stored: StoredClass) -> list[str]:
+    """Marks in older folders rest on an answer's start alone. These were the whole answers."""
+    if "long_answers" in stored.settings:
+        return list(stored.settings["long_answers"])
+    results = filter(None, (read_result(each.result_path) for each in stored.students.values()))
+    answers = (text for result in results for text in result.written.values())
+    return [digest(text.split()) for text in answers if len(text) > LONGEST_CELL]
+
+
 def _edits(sheets: Entries, recorded: Collection[str]) -> Iterator[Step]:
     """A step for each row that a person has changed. Every copy of it gives the same ID."""
     for question, rows in sheets.items():
         for student, row in rows.items():
             title = sheet_title(question)
             sealed, *seen = row.version.split() or [_seal(title, student, Entry())]
+            sealed, _, copy = sealed.partition("@")
             seal = _seal(title, student, row)
             # A workbook that came without its journals is the only record of its marks.
             if sealed != seal or not all(each in recorded for each in seen):
                 basis = _answer_basis(row.answer)
                 value = {"mark": row.mark, "comment": row.comment, "flag": row.flag, "basis": basis}
+                value["copy"] = copy
                 if (step_id := digest(seal, seen, basis)) not in recorded:
                     yield Step("mark", question, student, value, written.FILE, seen, step_id)
 
@@ -87,18 +98,34 @@ def _criteria(question: Question) -> Iterator[Step]:
         yield Step("item", question.key, name, value, "the assignment", [], step_id, time="")
 
 
-def _renamed(steps: Collection[Step], present: Collection[str]) -> list[Step]:
-    """An old ID keeps its later marks only if it has since become somebody else's."""
+def _owners(stored: StoredClass) -> dict[str, str]:
+    """Whose each notebook is, unless several students handed in the very same one."""
+    found = defaultdict(set)
+    for student in stored.students.values():
+        for each in student.hand_ins:
+            found[each.copy].add(storable(student.id))
+    return {copy: min(ids) for copy, ids in found.items() if copy and len(ids) == 1}
+
+
+def _renamed(steps: Collection[Step], present: set[str], owners: Mapping[str, str]) -> list[Step]:
+    """A mark under an ID that was corrected goes to the owner of the notebook that was marked.
+
+    Failing that, an old ID keeps its later marks only if it has since become somebody else's.
+    """
     renames = sorted((each for each in steps if each.kind == "rename"), key=lambda each: each.time)
     batches = [  # the renames of one moment are made together, so two IDs can be swapped
         {each.subject: (each.value["to"], set(each.value["steps"])) for each in batch}
         for _, batch in groupby(renames, lambda each: each.time)
     ]
-    result = []
+    in_use = [present.union(*batches[place + 1 :]) for place in range(len(batches))]
+    corrected, result = {each.subject for each in renames}, []
     for step in steps:
-        for moves in batches if step.kind == "mark" else ():
+        if step.subject in corrected and (owner := owners.get(step.value.get("copy", ""))):
+            result.append(replace(step, subject=owner))
+            continue
+        for moves, ids in zip(batches, in_use, strict=True) if step.kind == "mark" else ():
             new, known = moves.get(step.subject, ("", set()))
-            if new and (step.id in known or step.subject not in present):
+            if new and (step.id in known or step.subject not in ids):
                 step = replace(step, subject=new)
         result.append(step)
     return result
@@ -115,14 +142,16 @@ class Decisions:
     def __init__(self, stored: StoredClass) -> None:
         self.folder, self.questions = stored.folder, stored.questions
         self.results = {student: each.result for student, each in stored.students.items()}
+        self.copies = {id: each.marked.copy for id, each in stored.students.items() if each.marked}
         self.lateness = assess_class(stored)
+        self._long_answers = stored.settings.get("long_answers")
         self.most = {key: each.points for key, each in self.questions.items()}
         self.rows = written.read_rows(self.folder / written.FILE, self.questions)
         self.recorded = read_steps(self.folder)
         self.edits = {each.id: each for each in _edits(self.rows, self.recorded)}
         self._steps: dict[tuple[str, str], dict[str, list[Step]]] = defaultdict(dict)
         steps = [*self.recorded.values(), *self.edits.values()]
-        for step in _renamed(steps, set(map(storable, self.results))):
+        for step in _renamed(steps, set(map(storable, self.results)), _owners(stored)):
             self._file(step)
         self._unsaved = {
             key: list(_criteria(self.questions[key]))
@@ -144,6 +173,19 @@ class Decisions:
             self._save(steps, journal)
             self._file(step)
 
+    def restore(self, undoing: Step, sides: Iterable[str], journal: Journal) -> None:
+        """Put a conflict back, by a copy of each side in place of the choice that was made."""
+        known = self._steps["mark", undoing.question].get(storable(undoing.subject), [])
+        by_id = {step.id: step for step in known}
+        copies = [
+            replace(by_id[side], id=f"{undoing.id}-{number}", replaces=undoing.replaces)
+            for number, side in enumerate(sides)
+        ]
+        copies = [each for each in copies if each.id not in self.recorded]
+        self._save(copies, journal)
+        for step in copies:
+            self._file(step)
+
     def in_force(self, kind: str, question: str, subject: str) -> list[Step]:
         """The steps that nothing has replaced, oldest first."""
         steps = self._steps[kind, question].get(storable(subject), [])
@@ -161,11 +203,22 @@ class Decisions:
         result = self.results.get(student, Result())
         if question in self.rows:
             row = self.rows[question].get(storable(student), Entry())
-            return _answer_basis(result.written.get(question, row.answer))
+            answer = result.written.get(question)
+            return _answer_basis(row.answer if answer is None else written.shown(answer))
         if question not in self.most:
             return [digest(result.scores)]
         code = result.code.get(question)  # format 1 has none
         return [digest(result.scores.get(question)), *([digest(code)] if code else [])]
+
+    def _is_current(self, step: Step, basis: list[str], student: str) -> bool:
+        if all(then == now for then, now in zip(step.value["basis"], basis, strict=False)):
+            return True
+        # An older folder's mark rests on the answer as typed, cut to the length of a cell.
+        answer = self.results.get(student, Result()).written.get(step.question)
+        if answer is None or step.value["basis"] != _answer_basis(answer):
+            return False
+        is_whole = len(answer) <= LONGEST_CELL or self._long_answers is None
+        return is_whole or digest(answer.split()) in (self._long_answers or ())
 
     def worth(self, step: Step) -> Verdict:
         """One step's mark and comment, by the rubric as it now stands."""
@@ -212,25 +265,26 @@ class Decisions:
         current = [
             side
             for step, side in zip(steps, sides, strict=True)
-            if all(then == now for then, now in zip(step.value["basis"], basis, strict=False))
+            if self._is_current(step, basis, student)
         ]
         flag = max(each.flag for each in sides)
         if not current and sides[0].mark is not None:
             flag = flag or written.CHANGED
         reviewed = {reason for each in current for reason in each.reviewed}
-        return sides[0]._replace(flag=flag, reviewed=reviewed)
+        is_conflict = any(each.is_conflict for each in sides)
+        return sides[0]._replace(flag=flag, reviewed=reviewed, is_conflict=is_conflict)
 
     def entry(self, question: str, student: str) -> Entry:
         """The workbook's row, as it should now be."""
         row = self.rows[question].get(storable(student), Entry())
         if (result := self.results.get(student)) and question in result.written:
             answer, figures = result.written[question], " ".join(result.context)
-            row = Entry(storable(answer), figures=storable(figures))
+            row = Entry(written.shown(answer), figures=storable(figures))
         verdict = self.verdict(question, student)
         row = replace(row, mark=verdict.mark, comment=verdict.comment, flag=storable(verdict.flag))
         seen = [step.id for step in self.in_force("mark", question, student)]
         seal = _seal(sheet_title(question), storable(student), row)
-        return replace(row, version=" ".join([seal, *seen]))
+        return replace(row, version=" ".join([f"{seal}@{self.copies.get(student, '')}", *seen]))
 
     def referrals(self, student: str) -> list[dict[str, str]]:
         """All that needs a person: what running found, and any doubt of whose it is, or when."""
@@ -312,17 +366,17 @@ def settle(stored: StoredClass, update_workbook: bool = True) -> dict[str, Settl
     return {student: decisions.settled(student) for student in stored.students}
 
 
-def rename_students(folder: Path, renames: Mapping[str, str]) -> None:
-    """Move every decision to a corrected ID. If that has marks of its own, they are in conflict."""
+def rename_steps(folder: Path, renames: Mapping[str, str]) -> list[Step]:
+    """They move every decision to a corrected ID. Any marks of its own are then in conflict."""
     if not renames:
-        return
+        return []
     recorded, moved, time = read_steps(folder), defaultdict(list), now()
     steps = [*recorded.values(), *_edits(written.read_sheets(folder / written.FILE), recorded)]
-    for step in _renamed(steps, {each.subject for each in steps}):
+    for step in _renamed(steps, {each.subject for each in steps}, {}):
         moved[step.subject].append(step.id)
     pairs = ((storable(old), storable(new)) for old, new in renames.items())
-    Journal(folder, "rename").append(
+    return [
         Step("rename", "", old, {"to": new, "steps": moved[old]}, time=time)
         for old, new in pairs
         if old != new
-    )
+    ]

@@ -3,19 +3,22 @@
 import argparse
 import csv
 import math
+import os
 import re
 import zipfile
 from collections import Counter
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import openpyxl
 
 from coursetools.errors import CommandError
+from coursetools.grading.folder import locked
 from coursetools.grading.matching import joined
 from coursetools.grading.returning import some
 from coursetools.grading.sheets import write_csv, write_table
-from coursetools.grading.stored import Member, StoredClass, load_class
+from coursetools.grading.stored import Member, StoredClass, load_class, require_marks
 from coursetools.grading.totals import Graded, final_marks
 
 HEADINGS = ("student", "name", "total", "to_mark")
@@ -105,9 +108,57 @@ def _join(classes: list[StoredClass]) -> list[dict[str, Graded]]:
     return list(students.values())
 
 
-def _row(marks: dict[str, Graded], weights: dict[str, float], excused: set[str]) -> list[Any]:
+def _best_known(marks: dict[str, Graded]) -> Member:
     members = [each.student for each in marks.values()]
-    student = max(members, key=lambda each: (each.id != each.number, bool(each.name), len(each.id)))
+    return max(members, key=lambda each: (each.id != each.number, bool(each.name), len(each.id)))
+
+
+def _named(who: str, students: list[dict[str, Graded]], assignment: str = "") -> int | None:
+    """The student with this ID in that assignment, or else in any."""
+    found = [i for i, each in enumerate(students) if who in [e.student.id for e in each.values()]]
+    own = [i for i in found if (e := students[i].get(assignment)) and e.student.id == who]
+    return (own or found)[0] if len(own or found) == 1 else None
+
+
+def _excuses(
+    given: list[str], classes: list[StoredClass], students: list[dict[str, Graded]]
+) -> list[set[str]]:
+    """Each student's excused assignments. An excuse is kept in its assignment's folder."""
+    names = list(dict.fromkeys(each.assignment for each in classes))
+    kept = {each.folder: list(each.settings.get("excused", [])) for each in classes}
+    for who, _, what in (each.rpartition("=") for each in given):
+        if (place := _named(who, students)) is None:
+            raise CommandError(f"--excuse needs ID=ASSIGNMENT, and {who!r} is no student's ID.")
+        if what.strip().lower() == "none":
+            for stored in classes:
+                ids = kept[stored.folder]
+                ids[:] = [e for e in ids if _named(e, students, stored.assignment) != place]
+        elif own := students[place].get(name := _assignment(what, names, "--excuse")):
+            kept[own.student.folder].append(own.student.id)
+        else:
+            folder = next(each.folder for each in classes if each.assignment == name)
+            kept[folder].append(_best_known(students[place]).id)
+    excused: list[set[str]] = [set() for _ in students]
+    for stored in classes:
+        ids = list(dict.fromkeys(kept[stored.folder]))
+        for who in ids:
+            if (place := _named(who, students, stored.assignment)) is None:
+                print(f"{who!r} was excused from {stored.assignment}, but is no student's ID now.")
+            else:
+                excused[place].add(stored.assignment)
+        if ids:
+            print(f"Excused from {stored.assignment}: {some(ids)}.")
+        if ids != stored.settings.get("excused", []):
+            stored.settings["excused"] = ids
+            if os.access(stored.folder, os.W_OK):
+                stored.save()
+            else:
+                print(f"{stored.folder} is read-only, so give this --excuse again next time.")
+    return excused
+
+
+def _row(marks: dict[str, Graded], weights: dict[str, float], excused: set[str]) -> list[Any]:
+    members, student = [each.student for each in marks.values()], _best_known(marks)
     counted = {name: weight for name, weight in weights.items() if name not in excused}
     shares = {name: each.score / each.total for name, each in marks.items() if each.total}
     earned = sum(weight * shares.get(name, 0) for name, weight in counted.items())
@@ -127,6 +178,16 @@ def _row(marks: dict[str, Graded], weights: dict[str, float], excused: set[str])
 
 
 def gradebook(options: argparse.Namespace) -> None:
+    for folder in options.folders:
+        require_marks(folder)
+    with ExitStack() as locks:
+        # In one order, so that two commands never wait for each other.
+        for folder in sorted({each.resolve() for each in options.folders}):
+            locks.enter_context(locked(folder))
+        _write(options)
+
+
+def _write(options: argparse.Namespace) -> None:
     out = options.out
     if out.suffix.lower() not in (".csv", ".xlsx"):
         raise CommandError("--out must be a file that ends in .csv or .xlsx.")
@@ -138,14 +199,7 @@ def gradebook(options: argparse.Namespace) -> None:
         )
     weights = _weights(options.weights, names)
     weights, students = {name: weights[name] for name in names}, _join(classes)
-    excused: list[set[str]] = [set() for _ in students]
-    for who, _, what in (each.rpartition("=") for each in options.excuse):
-        found = [
-            i for i, each in enumerate(students) if who in [e.student.id for e in each.values()]
-        ]
-        if len(found) != 1:
-            raise CommandError(f"--excuse needs ID=ASSIGNMENT, and {who!r} is no student's ID.")
-        excused[found[0]].add(_assignment(what, names, "--excuse"))
+    excused = _excuses(options.excuse, classes, students)
     rows = [_row(each, weights, free) for each, free in zip(students, excused, strict=True)]
     rows.sort(key=lambda row: row[0])
     table = [[*HEADINGS, *names, "notes"], *rows]

@@ -8,7 +8,7 @@ from datetime import datetime, time, timedelta
 
 from coursetools.errors import CommandError
 from coursetools.grading.exports import is_dated
-from coursetools.grading.stored import Member, StoredClass
+from coursetools.grading.stored import HandIn, Member, StoredClass
 from coursetools.grading.uploads import CANVAS
 from lessonlib.market.reading import dates
 
@@ -31,6 +31,12 @@ def read_time(text: str) -> datetime | None:
     has_zone = re.search(r"\d:\d\d.*[+-]\d", text)
     is_valid = hour < 24 and minute < 60 and not has_zone
     return datetime.combine(days.pop(), time(hour, minute)) if is_valid else None
+
+
+def latest_time(hand_ins: list[HandIn]) -> str:
+    """Of those that can be read."""
+    times = [text for each in hand_ins for text in (each.time, each.not_before) if read_time(text)]
+    return max(times, key=lambda text: read_time(text) or datetime.min, default="")
 
 
 def _stated(text: str, option: str) -> str:
@@ -107,13 +113,20 @@ class Policy:
         doubt = "" if stated else _doubt(member, due)
         if text and read_time(text) is None:
             doubt = f"The time {text!r} cannot be read for certain."
-        if doubt:
+        if doubt:  # handing in again never makes a student less late
+            if marked and (earliest := read_time(marked.not_before)) and earliest > due:
+                doubt += " The penalty of the earlier hand-in stays, unless you give --handed-in."
+                return self._charged(earliest, due, doubt)
             return Lateness(due=unknown, doubt=f"{doubt} No penalty is taken without --handed-in.")
         if (moment := read_time(text)) is None:
             is_canvas = marked and marked.claim["platform"] == "Canvas"  # which marks late files
             return Lateness(0 if is_canvas else None, due=unknown)
+        return self._charged(moment, due)
+
+    def _charged(self, moment: datetime, due: datetime, doubt: str = "") -> Lateness:
         days = max(0, math.ceil((moment - due) / timedelta(days=1)))
-        return Lateness(days, min(100, days * self.penalty), f"{moment:%Y-%m-%d %H:%M}", unknown)
+        percent = min(100, days * self.penalty)
+        return Lateness(days, percent, f"{moment:%Y-%m-%d %H:%M}", f"{due:%Y-%m-%d %H:%M}", doubt)
 
 
 def assess_class(stored: StoredClass) -> dict[str, Lateness]:

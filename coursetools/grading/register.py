@@ -9,6 +9,7 @@ from coursetools.errors import CommandError
 from coursetools.files import write_whole
 from coursetools.grading.answers import Answers, extract
 from coursetools.grading.collecting import Submission, identify
+from coursetools.grading.lateness import latest_time
 from coursetools.grading.master import Master
 from coursetools.grading.matching import Claim, Directory, joined
 from coursetools.grading.roster import Student
@@ -74,7 +75,10 @@ def _added(history: list[HandIn], new: HandIn) -> list[HandIn]:
     same = [e for e in history if (e.copy or e.label) == (new.copy or new.label)]
     others = [each for each in history if each not in same]
     if same:
-        new = replace(new, time=same[-1].time, newer_time=same[-1].newer_time)
+        old = same[-1]
+        new = replace(new, time=old.time, newer_time=old.newer_time, not_before=old.not_before)
+    else:
+        new = replace(new, not_before=latest_time(history))
     if not others or history[-1] in same or history[-1].source == new.source:
         return [*others, new]
     if same:
@@ -90,6 +94,7 @@ def _timed(history: list[HandIn], student: Student) -> None:
         last.time = student.handed_in or last.time
     elif last.time and student.handed_in:
         last.newer_time = student.handed_in if student.handed_in != last.time else ""
+        last.not_before = latest_time([last]) if last.newer_time else last.not_before
 
 
 def _recalled(hand_in: HandIn, master: Master, out: Path) -> Answers:

@@ -71,6 +71,7 @@ class HandIn:
     time: str = ""  # as the roster wrote it
     newer_time: str = ""  # what a later worksheet said, with no new file
     review: list[dict[str, str]] = field(default_factory=list)  # of those problems
+    not_before: str = ""  # the latest time known of the student's hand-ins when this one came
 
 
 @dataclass
@@ -137,7 +138,7 @@ class StoredClass:
             raise CommandError(f"{option} names {who!r}, which is not one student's ID or name.")
         return found[0]
 
-    def save(self) -> None:
+    def as_json(self) -> bytes:
         content = {
             "questions": [asdict(each) for each in self.questions.values()],
             "students": [
@@ -146,7 +147,10 @@ class StoredClass:
             ],
             "settings": self.settings,
         }
-        write_whole(self.folder / CLASS_FILE, json.dumps(content, indent=1).encode())
+        return json.dumps(content, indent=1).encode()
+
+    def save(self) -> None:
+        write_whole(self.folder / CLASS_FILE, self.as_json())
         stamp(self.folder, self.assignment)
 
 
@@ -193,11 +197,17 @@ def _member(folder: Path, hand_ins: Iterable[dict[str, Any]] = (), **others: Any
     return Member(folder, hand_ins=[HandIn(**each) for each in hand_ins], **others)
 
 
-def load_class(folder: Path) -> StoredClass:
-    """Runs nothing and writes nothing, and reads no student's result until it is used."""
+def require_marks(folder: Path) -> str:
+    """The assignment whose marks the folder holds."""
     assignment = stamped_assignment(folder)
     if assignment is None:
         raise CommandError(f"{folder} holds no marks. Name a folder that grade wrote, its --out.")
+    return assignment
+
+
+def load_class(folder: Path) -> StoredClass:
+    """Runs nothing and writes nothing, and reads no student's result until it is used."""
+    assignment = require_marks(folder)
     try:
         if not (folder / CLASS_FILE).exists():
             return _from_format_1(folder, assignment)

@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 
 from coursetools.errors import CommandError
-from coursetools.grading.sheets import fill, write_workbook
+from coursetools.grading.sheets import LONGEST_CELL, fill, storable, write_workbook
 from coursetools.grading.stored import Question
 
 FILE = "written.xlsx"
@@ -22,6 +22,7 @@ WIDTHS = (14, 80, 8, 40, 40, 30)
 VERSION = "version"  # a hidden column: the decisions that a row showed when it was written
 HOW_TO_CLEAR = " Clear this cell when you have looked."
 CHANGED = f"The answer has changed since it was marked.{HOW_TO_CLEAR}"
+PICTURE = re.compile(r"data:image/[\w.+-]+;base64,[\w+/=%]+")
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,18 @@ class Entry:
 
 
 Entries = dict[str, dict[str, Entry]]  # by question, then by student
+
+
+def _code(text: str) -> str:
+    return hashlib.sha256(" ".join(text.split()).encode(errors="replace")).hexdigest()[:8]
+
+
+def shown(answer: str) -> str:
+    """An answer as a cell holds it. What is left out leaves a code, so any change still shows."""
+    text = PICTURE.sub(lambda found: f"picture {_code(found[0])}", answer)
+    if len(text) > LONGEST_CELL:
+        text = f"{text[: LONGEST_CELL - 100]} [The rest is in the notebook: {_code(text)}]"
+    return storable(text)
 
 
 def sheet_title(question: str) -> str:

@@ -8,8 +8,9 @@ from pathlib import Path
 
 from coursetools.errors import CommandError
 from coursetools.grading.decisions import Decisions, settle
+from coursetools.grading.folder import locked
 from coursetools.grading.outputs import rewrite_outputs
-from coursetools.grading.stored import load_class, stamped_assignment
+from coursetools.grading.stored import load_class, require_marks, stamped_assignment
 from coursetools.marking.desk import Desk
 from coursetools.marking.server import serve
 
@@ -30,6 +31,12 @@ def _login_name() -> str:
 
 def merge(folder: Path, others: Sequence[Path]) -> None:
     """Take in other markers' folders or workbooks, which are not changed."""
+    require_marks(folder)
+    with locked(folder):
+        _merge(folder, others)
+
+
+def _merge(folder: Path, others: Sequence[Path]) -> None:
     stored = load_class(folder)
     for other in others:
         is_workbook = other.suffix.lower() == ".xlsx" and other.is_file()
@@ -60,7 +67,7 @@ def mark(options: argparse.Namespace, extra: Sequence[str]) -> int:
     )
     serve(desk, extra)
     try:  # even after no step: an earlier sitting may have ended before it could write them
-        notes = rewrite_outputs(folder).notes
+        notes = desk.write_grades()
     except CommandError as error:
         raise CommandError(f"Your marks are saved, but not yet in grades.csv. {error}") from None
     for note in notes:

@@ -15,7 +15,6 @@ from jupyter_server.utils import url_path_join
 from tornado import web
 
 from coursetools.errors import CommandError
-from coursetools.grading.outputs import rewrite_outputs
 from coursetools.marking.desk import Desk
 from coursetools.marking.rendering import CODE_STYLE
 from coursetools.marking.views import view
@@ -87,7 +86,7 @@ class Calls(Page):
             desk.refresh()
             return {} if sent.get("revision") == desk.revision else desk.state()
         # Marking goes on while the grades are written.
-        await asyncio.wrap_future(self.settings["writer"].submit(rewrite_outputs, desk.folder))
+        await asyncio.wrap_future(self.settings["writer"].submit(desk.write_grades))
         return {}
 
     @web.authenticated

@@ -200,7 +200,7 @@ def test_an_interrupted_run_resumes(tmp_path, capsys):
         "--jobs=1",
     ]
     with subprocess.Popen(command, cwd=tmp_path) as process:
-        while not (tmp_path / "out/results/a.json").exists():
+        while not (tmp_path / "out/.unfinished/results/a.json").exists():
             assert process.poll() is None
             time.sleep(0.05)
         psutil.Process(process.pid).kill()

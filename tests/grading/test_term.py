@@ -10,7 +10,10 @@ import io
 import json
 import re
 import shutil
+import subprocess
+import sys
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 import nbformat
@@ -438,6 +441,102 @@ def test_a_mistaken_policy_is_refused(option, cause, capsys):
     hand_in("in/7.ipynb")
     assert main(["grade", "1", "in", "--out=out", *option.split()]) == 1
     assert cause in capsys.readouterr().err
+
+
+def test_a_later_file_keeps_the_penalty_until_a_person_gives_its_time():
+    write("roster.csv", "ID,Handed in\n101,2027-03-03 09:00")
+    policy = ["--roster=roster.csv", "--due=2027-03-01 17:00", "--late-penalty=10"]
+    for source, earns, options in (("in", 60, policy), ("late", 70, []), ("later", 80, [])):
+        hand_in(f"{source}/101.ipynb", earns)
+        assert grade(source, *options) == {"101": earns - 20}
+    assert "check hand-in time" in column("status")["101"]
+    assert grade("later", "--extension=101=2027-03-02 17:00") == {"101": 70}
+    assert grade("later", "--handed-in=101=2027-03-02 12:00") == {"101": 80}
+
+
+def test_an_excuse_is_remembered_follows_an_id_and_can_be_withdrawn(capsys):
+    write("roster.csv", "ID,Name\n101,Ayu\n102,Budi")
+    hand_in("in/101.ipynb")
+    hand_in("tails/103.ipynb", 60, assignment="4")
+    grade("in", "--roster=roster.csv")
+    grade("tails", out="tails-marks", assignment="4")
+
+    def totals(*options):
+        assert main(["gradebook", "out", "tails-marks", "--out=term.csv", *options]) == 0
+        return {id: float(total) for id, total in column("total", "term.csv").items()}
+
+    excuses = ["--excuse=101=tails", "--excuse=102=returns"]  # one is absent from that folder
+    assert totals(*excuses) == {"101": 80, "102": 0, "103": 30}
+    write("roster.csv", "ID,Name\n101,Ayu\n103,Budi")
+    grade("in", "--roster=roster.csv")
+    capsys.readouterr()
+    assert totals() == {"101": 80, "103": 60}
+    assert "Excused from 4_tails" in capsys.readouterr().out
+    assert totals("--excuse=101=none") == totals() == {"101": 40, "103": 60}
+
+
+def test_two_runs_at_once_keep_both_students():
+    for student in ("101", "102", "103"):
+        hand_in(f"{student}/{student}.ipynb")
+    with ThreadPoolExecutor() as pool:
+        runs = [pool.submit(main, ["grade", "1", e, "--out=out"]) for e in ("101", "102", "103")]
+    assert [each.result() for each in runs] == [0, 0, 0]
+    assert list(column("score")) == ["101", "102", "103"]
+
+
+def test_every_writer_waits_for_the_lock_and_a_killed_process_frees_it(capsys):
+    hand_in("in/101.ipynb")
+    grade("in")
+    desk, other = Desk(Path("out"), "Dewi"), Path(shutil.copytree("out", "other"))
+    holder = (
+        "import pathlib, sys\nfrom coursetools.grading.folder import locked\n"
+        "with locked(pathlib.Path('out')):\n print(flush=True)\n sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with (
+        ThreadPoolExecutor(4) as pool,
+        subprocess.Popen([sys.executable, "-c", holder], **pipes) as process,
+    ):
+        assert process.stdout.readline()
+        writers = [
+            pool.submit(grade, "in"),
+            pool.submit(main, ["gradebook", "out", "--out=term.csv", "--excuse=101=returns"]),
+            pool.submit(marking.merge, Path("out"), [other]),
+            pool.submit(desk.write_grades),
+        ]
+        told = ""
+        while told.count("Waiting") < len(writers):
+            assert not wait(writers, 0.05).done
+            told += capsys.readouterr().out
+        process.kill()
+    assert [each.exception() for each in writers] == [None] * 4
+    assert load_class(Path("out")).settings["excused"] == ["101"]
+
+
+@pytest.mark.parametrize(
+    "opening",
+    [f"![](data:image/png;base64,{'QUJD' * 9000})", "Well, " * 6000],
+    ids=["picture", "words"],
+)
+def test_an_older_folders_mark_on_a_long_answer_stands_until_its_end_changes(opening):
+    def hand_in_long(ending):
+        hand_in("in/101.ipynb")
+        text = Path("in/101.ipynb").read_text(encoding="utf-8")
+        write("in/101.ipynb", text.replace("The tails are heavy.", f"{opening} {ending}"))
+
+    hand_in_long("Heavy.")
+    grade("in")
+    # Format 2 as it was released: the cell held the answer's start, and nothing knew its end.
+    stored, book = load_class(Path("out")), openpyxl.load_workbook("out/written.xlsx")
+    del stored.settings["long_answers"]
+    stored.save()
+    book["normal-model"]["B2"], book["normal-model"]["C2"] = opening[:32_000], 7
+    book.save("out/written.xlsx")
+    assert not Desk(Path("out"), "Dewi").row("normal-model", "101")["waiting"]
+    for ending, to_mark in (("Heavy.", "0"), ("Light.", "1"), ("Light.", "1"), ("Heavy.", "0")):
+        hand_in_long(ending)
+        assert grade("in") == {"101": 87} and column("to_mark") == {"101": to_mark}
+    assert "QUJD" not in str(list(openpyxl.load_workbook("out/written.xlsx").active.values))
 
 
 def test_the_gradebook_weighs_a_term(capsys):

@@ -10,14 +10,18 @@ import pytest
 
 from coursetools.cli import main
 from coursetools.errors import CommandError
-from coursetools.grading.decisions import rename_students
-from coursetools.grading.journal import journals
+from coursetools.grading.decisions import rename_steps
+from coursetools.grading.journal import Journal, journals
 from coursetools.marking.command import mark, merge
 from coursetools.marking.desk import Desk
 from coursetools.marking.server import Server
 
 KURTOSIS, ADVICE = "criterion-000", "criterion-001"
 ERROR = [{"question": "var", "reason": "Cell 2 stopped."}]
+
+
+def rename_students(folder, renames):
+    Journal(folder, "rename").append(rename_steps(folder, renames))
 
 
 def copy_of(group, name):

@@ -33,11 +33,11 @@ def serve(group, tmp_path):
     """Start the command, under settings for JupyterLab that would drop the token."""
     (tmp_path / "jupyter_server_config.py").write_text("c.IdentityProvider.token = ''", "utf-8")
     places = {f"JUPYTER_{name}_DIR": str(tmp_path) for name in ("CONFIG", "RUNTIME")}
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    started = []
+    started, ports = [], {}
 
-    def start():
+    def start(seat=0):
+        with socket.create_server(("127.0.0.1", 0)) as free:
+            port = ports.setdefault(seat, free.getsockname()[1])
         command = [sys.executable, "-m", "lessonlib", "mark", group.folder, "--marker=Dewi"]
         process = subprocess.Popen(
             [*command, "--no-browser", f"--port={port}"],
@@ -147,3 +147,59 @@ def test_a_class_is_marked_from_start_to_finish(group, serve, open_page, browser
         process.terminate()
         assert process.wait(60) == 0
         assert grades(group)[0] == (27.5, 0)
+
+
+def test_two_markers_with_one_name_can_take_back_any_slip(group, serve, open_page, expect):
+    urls = [serve(seat)[1] for seat in range(2)]
+    one, two = (open_page(url, f"http://{urlsplit(url).netloc}") for url in urls)
+    total, sides = one.locator("#total b"), one.locator("#sides .choice")
+
+    def saved(page):
+        expect(page.locator("#saved")).to_have_text("Saved")
+        return group.settled(False)
+
+    for page in (one, two):
+        expect(page.locator("#who")).to_contain_text("Budi")
+    press(one, "1 c", "Well done, Budi.\n")
+    press(one, "j s")
+    expect(total).to_have_text("6")
+    assert "Budi" not in saved(one)["1002"].written["tails"].comment
+
+    press(one, "c", "Kept.\n")
+    press(one, "m", "9")
+    press(one, "Escape c", " Dropped.")
+    expect(one.locator("#feedback")).to_contain_text("Dropped.")  # it is saved as it is typed
+    press(one, "Escape")
+    entry = saved(one)["1002"].written["tails"]
+    assert (entry.mark, entry.comment.splitlines()[-1]) == (6, "Kept.")
+    expect(one.locator("#comment")).to_have_value("Kept.")
+
+    press(two, "j j m", "3")  # nothing changes under a marker who is typing
+    press(one, "j a")
+    saved(one)
+    press(two, "Enter")
+    for page in (two, one):
+        saved(page)
+        page.evaluate("dispatchEvent(new Event('focus'))")
+        expect(page.locator("#sides .choice")).to_have_count(2)
+    for _ in range(2):
+        press(one, "2")
+        expect(total).to_have_text("3")
+        press(one, "u")
+        expect(sides).to_have_count(2)
+        assert saved(one)["1003"].conflicts
+    press(one, "u")  # which would now drop the other marker's side
+    expect(one.locator("#message")).to_contain_text("Someone else")
+    press(one, "1 u 1 u u")  # and the steps before the conflict can still be undone
+    expect(one.locator("#who")).to_contain_text("Ana")
+    settled = saved(one)
+    assert settled["1003"].conflicts and "Kept." not in settled["1002"].written["tails"].comment
+
+    expect(one.locator("#sum")).to_be_hidden()
+    press(one, "e Tab", "9")
+    expect(one.locator("#new-sum")).to_contain_text("add up to 13")
+    press(one, "Enter")
+    for page in (one, two):
+        saved(page)
+    press(two, "k")
+    expect(two.locator("#sum")).to_contain_text("add up to 13")

@@ -102,22 +102,24 @@ function keep() {
 }
 
 function undo() {
-  const { key, before } = panel.history.pop() ?? {};
+  const last = panel.history.pop();
+  const key = last?.key;
   const row = store.rows.get(key);
   if (!row) return say("There is nothing to undo.");
-  const isOthers = (step) => step.marker !== document.body.dataset.marker;
-  if (row.steps.some(isOthers)) return say("Someone else has marked that since, so it was not undone.");
-  panel.put(row, before);
+  if (!panel.isOwn(row)) return say("Someone else has marked that since, so it was not undone.");
+  panel.takeBack(row, last);
   if (key !== place.key) go(row, rowsOf(place.tab).includes(row) ? place.tab : row.question || QUEUE);
   say("Undone.");
 }
 
 function repeat() {
   const earlier = panel.history.map(({ key }) => store.rows.get(key));
-  const row = earlier.findLast((each) => each?.question === current().question && each !== current());
+  const hasMark = (row) => !row.conflict && (valueOf(row).mark !== null || Object.keys(valueOf(row).items).length);
+  const row = earlier.findLast((each) => each?.question === current().question && each !== current() && hasMark(each));
   if (!row) return say("Mark another answer to this question first.");
   const { mark, comment, items } = valueOf(row);
-  panel.decide({ mark, comment, items });
+  // A written answer's comment is for one student. An override's is the reason for the mark.
+  panel.decide(questionOf(row).written ? { mark, items } : { mark, comment, items });
 }
 
 function flag() {
@@ -181,10 +183,10 @@ const KEYS = [
   ["a", "All of the rubric's marks", () => setAll(1), isWritten],
   ["z", "None of them", () => setAll(0), isWritten],
   ["m", "Type a mark, or override an automatic one", () => focusOn($("#mark")), isMarked],
-  ["c", "Comment. Enter ends it; Shift+Enter starts a new line.", () => focusOn($("#comment")), isMarked],
+  ["c", "Comment. Enter ends it, Esc cancels it, and Shift+Enter starts a new line.", () => focusOn($("#comment")), isMarked],
   ["r", "Make a reusable comment, from this one if there is one", () => edit(valueOf(current()).comment), isWritten],
   ["e", "Edit the rubric", () => edit(null), isWritten],
-  ["s", "The same mark and comments as the last answer", repeat, isMarked],
+  ["s", "The same mark and reusable comments as the last answer", repeat, isMarked],
   ["y", "Keep the mark as it is, and go on", keep, panel.canEdit],
   ["f", "Flag for a second look", flag, panel.canEdit],
   ["u", "Undo", undo],
@@ -217,9 +219,9 @@ function pressInField(event) {
     field.value = "";
     find();
   }
+  if (event.key === "Escape") panel.cancelTyping();
   const wrong = panel.saveDraft();
-  if (wrong && event.key === "Enter") return wrong.focus();
-  panel.dropDraft();
+  if (wrong) return wrong.focus();
   $("main").focus();
   draw();
 }

@@ -2,19 +2,22 @@
 
 import { $, make, readNumber } from "./elements.js";
 import { current, markOf, questionOf } from "./lists.js";
-import { choice, drawRubric, itemsOf, toggled } from "./rubric.js";
-import { keyOf, save, store, valueOf } from "./store.js";
+import { choice, drawRubric, itemsOf, sumWarning, toggled } from "./rubric.js";
+import { keyOf, restore, save, store, valueOf } from "./store.js";
 
 export const FLAG = "Flagged for a second look.";
-export const history = []; // of { key, before, isTyped }, for undoing
+export const history = []; // of { key, before, disputed, wasOwn }, for undoing
+const ownSteps = new Set(); // by ID, since two markers may have one name
+let typed = null; // the history's entry for what is being typed, which Esc takes back
 let hasDraft = false;
 let timer;
 const overridesSeen = new Set(); // in order, so that a new one moves no other's key
 
 export const isTyping = () => hasDraft || document.activeElement.matches("#mark, #comment, #items *");
 
-export function put(row, value) {
-  save("mark", row.question, row.student, row, value);
+function put(row, value) {
+  save("mark", row.question, row.student, row, { ...value, copy: row.copy });
+  ownSteps.add(row.steps[0].id);
   // Until the server answers, so that a quick Enter does not come back here.
   row.waiting = Boolean(value.flag) || (row.answered && value.mark === null && !Object.keys(value.items).length);
   store.changed();
@@ -24,10 +27,22 @@ export function put(row, value) {
 export function decide(change, isTyped = false) {
   const row = current();
   const before = { basis: row.basis, ...valueOf(row) };
-  const last = history.at(-1);
-  if (!(isTyped && last?.isTyped && last.key === keyOf(row))) history.push({ key: keyOf(row), before, isTyped });
+  if (!(isTyped && typed === history.at(-1) && typed.key === keyOf(row))) {
+    history.push({ key: keyOf(row), before, disputed: isDisputed(row) && { ...row }, wasOwn: isOwn(row) });
+  }
+  typed = isTyped ? history.at(-1) : null;
   const flag = before.flag === FLAG ? FLAG : "";
   put(row, { ...before, flag, reviewed: row.reasons, basis: row.basis, ...change });
+}
+
+export const isOwn = (row) => row.steps.every((step) => ownSteps.has(step.id));
+
+export function takeBack(row, { before, disputed, wasOwn }) {
+  typed = null;
+  if (disputed) restore(row, disputed);
+  else put(row, before);
+  if (!wasOwn) ownSteps.delete(row.steps[0].id);
+  store.changed();
 }
 
 // An automatic question's choices are the overrides already made.
@@ -51,7 +66,6 @@ export function choose(place) {
   const question = questionOf(row);
   if (isDisputed(row)) {
     if (row.steps[place]) decide({ mark: null, comment: "", items: {}, ...row.steps[place].value, flag: "", basis: row.basis });
-    history.length = 0; // going back would choose the other side unasked
   } else if (question.written) {
     const item = itemsOf(question)[place];
     if (item) decide(toggled(valueOf(row), item));
@@ -84,9 +98,11 @@ export function saveDraft() {
   return null;
 }
 
-export function dropDraft() {
+// A comment is saved as it is typed, so cancelling takes that back too.
+export function cancelTyping() {
   hasDraft = false;
   $("#invalid").textContent = "";
+  if (typed === history.at(-1) && typed.key === keyOf(current()) && isOwn(current())) takeBack(current(), history.pop());
 }
 
 export const hasUnsavedWork = () => hasDraft || store.outbox.length > 0;
@@ -99,7 +115,11 @@ for (const field of [$("#mark"), $("#comment")]) {
     // A mark waits for Enter, or the 1 of a mistyped 15 would be saved.
     if (field.id === "comment") timer = setTimeout(saveDraft, 300);
   };
-  field.onblur = saveDraft;
+  field.onblur = ({ relatedTarget }) => {
+    saveDraft();
+    const isStillTyping = document.activeElement === field || relatedTarget?.matches("#mark, #comment");
+    if (!isStillTyping) typed = null;
+  };
 }
 
 function total(row, question) {
@@ -134,6 +154,8 @@ export function drawPanel() {
   };
   const choices = question.written ? drawRubric(question, value, choose) : earlierOverrides(question).map(drawOverride);
   $("#rubric").replaceChildren(...choices);
+  $("#sum").textContent = question.written ? sumWarning(question) : "";
+  $("#sum").hidden = !$("#sum").textContent;
   $("#mark-label").textContent = question.written ? "Or type a mark" : "A new mark";
   $("#comment-label").textContent = question.written ? "A comment for this student" : "The reason, which the student reads";
   $("#keep").hidden = !row.waiting || !(row.warning || row.reasons.length);

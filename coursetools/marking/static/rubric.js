@@ -21,6 +21,15 @@ export function itemsOf(question, counts = uses(question)) {
   return question.rubric.filter((item) => !itemValue(item).removed || counts[item.name]);
 }
 
+// The criteria should add up to the question's marks, and no comment should add to those.
+export function sumWarning(question, values = itemsOf(question).map(itemValue)) {
+  const sum = (items) => Number(items.reduce((total, item) => total + item.points, 0).toFixed(4));
+  const most = sum(values.filter((item) => !item.removed && (item.criterion || item.points > 0)));
+  if (most === question.points || Number.isNaN(most)) return "";
+  const cut = most > question.points ? `, and no answer gets more than ${question.points}` : "";
+  return `The items add up to ${most}. The question carries ${question.points}${cut}.`;
+}
+
 // A criterion goes from all of its marks to half of them to none; a comment is on or off.
 export function toggled(value, item) {
   const { [item.name]: share, ...items } = value.items;
@@ -87,6 +96,14 @@ export function editRubric(question, draft, done) {
   const lines = items.map((item) => itemLine(question, item, counts[item.name], draft ?? ""));
   $("#items h2").textContent = draft === null ? "The rubric" : "A reusable comment";
   $("#items form > div").replaceChildren(...lines.map((line) => line.element));
+  const warn = () => {
+    const others = draft === null ? [] : itemsOf(question, counts).map(itemValue);
+    const edited = lines.map(({ item, read }) => read() ?? item.steps.at(-1)?.value).filter(Boolean);
+    $("#new-sum").textContent = sumWarning(question, [...others, ...edited]);
+    $("#new-sum").hidden = !$("#new-sum").textContent;
+  };
+  $("#items form").oninput = warn;
+  warn();
   $("#items form").onsubmit = (event) => {
     event.preventDefault();
     for (const { item, read } of lines) {

@@ -59,7 +59,7 @@ async function deliver(step) {
       const reply = await call("save", step);
       store.revision = reply.row && reply.revision === store.revision + 1 ? reply.revision : null;
       const row = reply.row && store.rows.get(keyOf(reply.row));
-      if (row?.steps.at(-1)?.id === step.id) Object.assign(row, reply.row);
+      if (row?.steps.at(-1)?.id.startsWith(step.id)) Object.assign(row, reply.row);
       break;
     } catch (error) {
       if (error.isFinal) {
@@ -77,12 +77,25 @@ async function deliver(step) {
   store.changed();
 }
 
-// `target` is a row or a rubric's item. It changes here at once, so that no key has to wait.
-export function save(kind, question, subject, target, value) {
-  const step = { id: newId(), kind, question, subject, value, replaces: target.steps.map((each) => each.id) };
-  target.steps = [{ id: step.id, marker: document.body.dataset.marker, value }];
-  target.conflict = false;
+function send(step) {
   stepsMade += 1;
   store.outbox.push(step);
   sending = sending.then(() => deliver(step));
+}
+
+const idsOf = (steps) => steps.map((each) => each.id);
+
+// `target` is a row or a rubric's item. It changes here at once, so that no key has to wait.
+export function save(kind, question, subject, target, value) {
+  const step = { id: newId(), kind, question, subject, value, replaces: idsOf(target.steps) };
+  target.steps = [{ id: step.id, marker: document.body.dataset.marker, value }];
+  target.conflict = false;
+  send(step);
+}
+
+// Put a row's conflict back. The server names its copies of the sides in the same way.
+export function restore(row, disputed) {
+  const [id, value] = [newId(), { sides: idsOf(disputed.steps) }];
+  send({ id, kind: "restore", question: row.question, subject: row.student, value, replaces: idsOf(row.steps) });
+  Object.assign(row, disputed, { steps: disputed.steps.map((side, number) => ({ ...side, id: `${id}-${number}` })) });
 }
