@@ -54,7 +54,9 @@ def test_the_master_earns_full_marks_and_every_named_mistake_is_told_apart(maste
         for name, marks in run(master, student).items():
             assert marks.total == points(master.tests[name]), (student, marks.parts)
     # On one student's data a slip can happen to give the right number.
-    assert not {key: caught for key, caught in told.items() if sum(caught) < len(IDS) - 2}
+    assert not {
+        key: caught for key, caught in told.items() if caught.count(False) > 2 or not any(caught)
+    }
 
 
 def test_the_blank_release_earns_nothing(master):
