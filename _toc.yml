@@ -13,10 +13,12 @@ parts:
   - caption: For teachers
     chapters:
       - file: book/teaching
+      - file: book/assessment
       - file: docs/publishing
       - file: docs/slides
       - file: docs/grading
       - file: docs/marking
+      - file: docs/private
       - file: docs/jupyterhub
   - caption: Appendices
     chapters:

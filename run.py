@@ -11,7 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 OLDEST_PYTHON = (3, 11)
-NEED_GRADING = ("release", "grade", "mark", "gradebook", "test")
+NEED_GRADING = ("release", "grade", "mark", "gradebook", "oral", "test")
 
 
 def main(arguments: list[str]) -> int:

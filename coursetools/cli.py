@@ -39,12 +39,13 @@ def _parser(for_script: bool = False) -> argparse.ArgumentParser:
 
     sheet = commands.add_parser("sheet", help="write a problem sheet, and its solutions")
     add = sheet.add_argument
-    add("chapters", nargs="+", metavar="CHAPTER", help="a chapter's number or name")
+    add("chapters", nargs="+", metavar="CHAPTER", help="its number or name, or a private file's")
     add("--seed", type=int, metavar="N", help="changes the numbers; default: the book's")
     add("--out", type=Path, required=True, metavar="DIR", help="no file in it is replaced")
     add("--problems", nargs="+", metavar="P", help="only these, such as 3.1 4.2")
     add("--minutes", type=int, metavar="M", help="choose problems to fill this time")
-    add("--title", metavar="TEXT", help="default: Problem sheet")
+    add("--versions", type=int, metavar="N", help="an exam in N versions, each with its key")
+    add("--title", metavar="TEXT", help="default: Problem sheet, or Exam")
     add("--pdf", action="store_true", help="also write PDFs")
 
     report = commands.add_parser("report", help="validate risk models on your prices or returns")
@@ -76,7 +77,6 @@ def _parser(for_script: bool = False) -> argparse.ArgumentParser:
     for each in (release, grade):
         each.add_argument("assignment", metavar="ASSIGNMENT", help="its name, number or path")
         each.add_argument("--out", type=Path, required=True, metavar="DIR")
-        each.add_argument("--masters", type=Path, metavar="DIR", help="a private folder of masters")
     add = grade.add_argument
     add("submissions", type=Path, metavar="SUBMISSIONS", help="a folder, or a platform's zip")
     add("--roster", type=Path, metavar="FILE", help="the class list, or a platform's export")
@@ -92,6 +92,21 @@ def _parser(for_script: bool = False) -> argparse.ArgumentParser:
     add("--late-penalty", type=float, metavar="PERCENT", help="of full marks, for each day begun")
     add("--extension", **each_student, help="one student's own due date; may repeat")
     add("--handed-in", **each_student, help="when a student handed in; may repeat")
+
+    oral = commands.add_parser("oral", help="write a page of oral questions for each student")
+    add = oral.add_argument
+    add("folder", type=Path, metavar="FOLDER", help="one that grade wrote")
+    add("--out", type=Path, required=True, metavar="FILE", help="an .html or a .pdf")
+    add("--student", action="append", default=[], metavar="ID", help="only this one; may repeat")
+
+    for each in (sheet, release, grade, oral):
+        each.add_argument(
+            *("--private", "--masters"),
+            dest="masters",
+            type=Path,
+            metavar="DIR",
+            help="your own folder of problems, masters and oral questions",
+        )
 
     gradebook = commands.add_parser("gradebook", help="join graded assignments into a term's marks")
     add = gradebook.add_argument
@@ -236,6 +251,13 @@ def _gradebook(options: argparse.Namespace) -> None:
     gradebook(options)
 
 
+def _oral(options: argparse.Namespace) -> None:
+    _need_nbgrader()
+    from coursetools.oral.command import oral
+
+    oral(options)
+
+
 def _mark(options: argparse.Namespace, extra: list[str]) -> int:
     _need_nbgrader()
     from coursetools.marking.command import mark
@@ -261,7 +283,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
             "release": _release,
             "grade": _grade,
             "gradebook": _gradebook,
+            "oral": _oral,
         }
+        if getattr(options, "masters", None):
+            from coursetools.private import check_folder
+
+            check_folder(options.masters)
         commands[options.command](options)
     except (CommandError, OSError) as error:
         print(f"lessonlib: {error}", file=sys.stderr)

@@ -177,20 +177,18 @@ WIDER_TOLERANCE = (
 
 def find_master(assignment: str, folder: Path | None = None) -> Master:
     """By its path; or by its name or number, in ``folder`` or among the course's own."""
+    # A private folder never falls back on the course's masters, whose answers are public.
+    absent = f"{folder} holds no master" if folder else "Masters are not installed with the package"
     path, folder = Path(assignment), folder or COURSE / "assignments"
     if not (path.suffix == ".ipynb" and path.is_file()):
         known = sorted(folder.glob("*.ipynb"))
         wanted = path.name.removesuffix(".ipynb")
         found = [each for each in known if wanted in (each.stem, *each.stem.split("_", 1))]
         if len(found) != 1:
-            choices = (
-                f"Choose from {', '.join(each.stem for each in known)}"
-                if known
-                else "Masters are not installed with the package"
-            )
+            choices = f"Choose from {', '.join(each.stem for each in known)}" if known else absent
             raise CommandError(
                 f"There is no assignment {assignment!r}. {choices}; or give a master's path, or "
-                "--masters FOLDER."
+                "--private FOLDER."
             )
         path = found[0]
     try:

@@ -41,14 +41,18 @@ class Problem:
         can_vary = any(value != each[0] for each in self.choices.values() for value in each)
         while seed is not None and can_vary and given == printed:
             given = {name: pick(each) for name, each in self.choices.items()}
-        return given | self.work(**given)
+        return given | (self.work(**given) or {})
 
     def texts(self, seed: int | None = None) -> dict[str, str]:
         numbers = self.numbers(seed)
         title, _, body = inspect.cleandoc(self.work.__doc__ or "").partition("\n")
+        if body.count("\n---\n") != 1:
+            raise ValueError("its docstring needs one line of --- before the solution")
         question, solution = body.split("\n---\n")
         parts = {"title": title, "question": question, "solution": solution}
         parts |= {"figure": inspect.cleandoc(self.figure), "alt": self.alt}
+        if unknown := {b[1] for b in BLANK.finditer(" ".join(parts.values()))} - numbers.keys():
+            raise ValueError(f"<<{min(unknown)}>> is neither given nor returned")
         return {
             name: BLANK.sub(lambda blank: _shown(numbers[blank[1]], blank[2]), text).strip()
             for name, text in parts.items()

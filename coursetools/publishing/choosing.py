@@ -4,19 +4,35 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from coursetools import private
 from coursetools.errors import CommandError
 from coursetools.problems.problem import Problem, problems_of
+
+Texts = dict[str, str]
 
 
 @dataclass(frozen=True)
 class Entry:
-    chapter: int
+    chapter: int | str  # a number, or the name of a lecturer's own file
     number: int
     problem: Problem
 
     @property
     def label(self) -> str:
         return f"{self.chapter}.{self.number}"
+
+    @property
+    def is_private(self) -> bool:
+        return isinstance(self.chapter, str)
+
+    def texts(self, seed: int | None) -> Texts:
+        try:
+            return self.problem.texts(seed)
+        except Exception as error:
+            cause = private.cause(error, Path(self.problem.work.__code__.co_filename))
+            raise CommandError(
+                f"Problem {self.label}, {self.problem.name}, cannot be written. {cause}"
+            ) from None
 
 
 def minutes_of(entries: Sequence[Entry]) -> int:
@@ -26,24 +42,37 @@ def minutes_of(entries: Sequence[Entry]) -> int:
 def _words(given: Sequence[str]) -> list[str]:
     """Each one once, whether spaces or commas part them. 03 is 3, and 03.1 is 3.1."""
     words = " ".join(given).replace(",", " ").split()
-    return list(dict.fromkeys(word.lstrip("0") or "0" for word in words))
+    return list(dict.fromkeys(word.lower().lstrip("0") or "0" for word in words))
 
 
-def in_chapters(wanted: Sequence[str], course: Path) -> list[Entry]:
-    """A chapter is given as 3, garch, 03_garch or its notebook's path."""
+def in_chapters(wanted: Sequence[str], course: Path, folder: Path | None = None) -> list[Entry]:
+    """A chapter is given as 3, garch, 03_garch or its notebook's path.
+
+    A file in the private ``folder`` is given by its name, and counts as a chapter.
+    """
     stems = sorted(path.stem for path in (course / "chapters").rglob("*.ipynb"))
-    available = ", ".join(stem for stem in stems if problems_of(stem))
-    chosen: dict[str, list[Problem]] = {}
-    for word in _words([Path(each).name.removesuffix(".ipynb") for each in wanted]) or [""]:
-        found = [stem for stem in stems if word.lower() in _names(stem)]
-        if not found:
-            raise CommandError(f"There is no chapter {word!r}. These have problems: {available}.")
-        if not problems_of(found[0]):
+    own = {name.lstrip("0"): path for name, path in private.problem_files(folder).items()}
+    available = ", ".join([*(stem for stem in stems if problems_of(stem)), *own])
+    chosen: dict[int | str, list[Problem]] = {}
+    names = [Path(each).name.removesuffix(".ipynb").removesuffix(".py") for each in wanted]
+    for word in _words(names) or [""]:
+        found = [stem for stem in stems if word in _names(stem)]
+        if word in own and found:
+            raise CommandError(f"{word!r} names both {found[0]} and {own[word]}. Rename the file.")
+        if word in own:
+            chosen[word] = private.problems_in(own[word])
+        elif not found:
+            raise CommandError(
+                f"There is no chapter {word!r}. These have problems: {available}."
+                + " For a file of your own, add --private FOLDER." * (folder is None)
+            )
+        elif not problems_of(found[0]):
             raise CommandError(f"{found[0]} has no problems. These have some: {available}.")
-        chosen[found[0]] = problems_of(found[0])
+        else:
+            chosen[int(found[0].partition("_")[0])] = problems_of(found[0])
     return [
-        Entry(int(stem.partition("_")[0]), number, problem)
-        for stem, problems in chosen.items()
+        Entry(chapter, number, problem)
+        for chapter, problems in chosen.items()
         for number, problem in enumerate(problems, 1)
     ]
 
@@ -59,10 +88,10 @@ def named(entries: list[Entry], wanted: Sequence[str]) -> list[Entry]:
     chapters = {entry.chapter for entry in entries}
     chosen = {}
     for word in _words(wanted) or [""]:
-        label = f"{min(chapters)}.{word}" if len(chapters) == 1 and word.isdigit() else word
+        label = f"{entries[0].chapter}.{word}" if len(chapters) == 1 and word.isdigit() else word
         if label not in known:
             listing = "".join(
-                f"\n  {each.label:5} {each.problem.minutes:2} min  {each.problem.texts()['title']}"
+                f"\n  {each.label:5} {each.problem.minutes:2} min  {each.texts(None)['title']}"
                 for each in entries
             )
             raise CommandError(f"The chapters named have no problem {word!r}. They have:{listing}")
@@ -77,7 +106,7 @@ def filling(entries: list[Entry], minutes: int) -> list[Entry]:
     """
     chapters = [
         [entry for entry in entries if entry.chapter == chapter]
-        for chapter in sorted({entry.chapter for entry in entries})
+        for _, chapter in sorted({(entry.is_private, entry.chapter) for entry in entries})
     ]
     shortest = [min(entry.problem.minutes for entry in chapter) for chapter in chapters]
     if minutes < sum(shortest):

@@ -4,6 +4,7 @@ import argparse
 import hashlib
 import itertools
 import re
+import secrets
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -19,7 +20,7 @@ from coursetools.errors import CommandError
 from coursetools.execution import execute
 from coursetools.files import write_whole
 from coursetools.pages import render
-from coursetools.publishing import choosing, printing
+from coursetools.publishing import choosing, printing, versions
 from lessonlib.bundled import COURSE
 
 DISPLAYED = re.compile(r"(?s)\$\$.*?\$\$")
@@ -69,9 +70,15 @@ def _drawn(figures: list[str]) -> list[str]:
     ]
 
 
-def pages(entries: list[choosing.Entry], seed: int | None, title: str | None) -> dict[str, str]:
+def pages(
+    entries: list[choosing.Entry],
+    seed: int | None,
+    title: str | None,
+    texts: list[choosing.Texts] | None = None,
+    letter: str = "",
+) -> dict[str, str]:
     """The questions and the solutions, each a page that needs no other file and no network."""
-    equations, texts = numbered_equations(), [entry.problem.texts(seed) for entry in entries]
+    equations, texts = numbered_equations(), texts or [entry.texts(seed) for entry in entries]
 
     def part(text: str, given: str = "") -> dict[str, Markup]:
         numbers = cited(text) - cited(given)
@@ -102,10 +109,11 @@ def pages(entries: list[choosing.Entry], seed: int | None, title: str | None) ->
         "minutes": choosing.minutes_of(entries),
         # Students see this in place of the seed, with which they could write the solutions.
         "version": hashlib.sha256(repr(texts).encode()).hexdigest()[:4].upper(),
+        "letter": letter,
         "mathjax": Markup(mathjax.read_text(encoding="utf-8")),
     }
     return {
-        name: render("sheet.html", solved=name == "solutions", **shared)
+        f"{name}-{letter}".rstrip("-"): render("sheet.html", solved=name == "solutions", **shared)
         for name in ("questions", "solutions")
     }
 
@@ -138,18 +146,56 @@ def _free_paths(folder: Path, written: dict[str, str]) -> dict[str, Path]:
     return next(paths for paths in tries if all(is_free(paths[x], written[x]) for x in written))
 
 
-def _chosen(options: argparse.Namespace) -> list[choosing.Entry]:
-    entries = choosing.in_chapters(options.chapters, COURSE)
+def _chosen(options: argparse.Namespace, seed: int | None) -> list[choosing.Entry]:
+    entries = choosing.in_chapters(options.chapters, COURSE, options.masters)
     if options.problems:
         entries = choosing.named(entries, options.problems)
+    elif options.versions and seed is not None:
+        entries = _varied_enough(entries, seed, options.versions)
     return entries if options.minutes is None else choosing.filling(entries, options.minutes)
 
 
+def _varied_enough(entries: list[choosing.Entry], seed: int, count: int) -> list[choosing.Entry]:
+    kept = [each for each in entries if len(versions.variants(each, seed, count)) == count]
+    if emptied := {str(x.chapter) for x in entries} - {str(x.chapter) for x in kept}:
+        raise CommandError(
+            f"No problem of {', '.join(sorted(emptied))} has {count} sets of numbers. Ask for "
+            "fewer versions, or name the problems with --problems."
+        )
+    if left := " ".join(each.label for each in entries if each not in kept):
+        print(f"Left out, with fewer than {count} sets of numbers: {left}. --problems keeps them.")
+    return kept
+
+
+def _exam(entries: list[choosing.Entry], seed: int, title: str, letters: str) -> dict[str, str]:
+    found = [versions.variants(entry, seed, len(letters)) for entry in entries]
+    if all(len(each) < len(letters) for each in found):
+        raise CommandError(
+            f"None of these problems has {len(letters)} sets of numbers, so the versions may not "
+            "differ. Ask for fewer, or add another problem."
+        )
+    for entry, each in zip(entries, found, strict=True):
+        if len(each) < len(letters):
+            shared = ("".join(letters[at :: len(each)]) for at in range(len(each)))
+            groups = "; ".join(", ".join(group) for group in shared if len(group) > 1)
+            print(f"Problem {entry.label} is the same in versions {groups}.")
+    written = {}
+    for at, letter in enumerate(letters):
+        written |= pages(entries, seed, title, [each[at % len(each)] for each in found], letter)
+    return written
+
+
 def sheet(options: argparse.Namespace) -> None:
-    entries = _chosen(options)
+    letters = "" if options.versions is None else versions.letters(options.versions)
+    # Students could write the keys from any seed that they can guess.
+    seed = secrets.randbelow(10**9) if letters and options.seed is None else options.seed
+    entries = _chosen(options, seed)
     if options.out.exists() and not options.out.is_dir():
         raise CommandError(f"{options.out} is a file. Name a folder with --out.")
-    written = pages(entries, options.seed, options.title)
+    if letters:
+        written = _exam(entries, seed, options.title or "Exam", letters)
+    else:
+        written = pages(entries, seed, options.title)
     paths = _free_paths(options.out, written)
     printed = _as_pdfs(list(written.values())) if options.pdf else []
 
@@ -165,8 +211,11 @@ def sheet(options: argparse.Namespace) -> None:
         else:
             write_whole(path, content)
             print(f"Written: {path}")
-    same = [x.label for x in entries if x.problem.texts(options.seed) == x.problem.texts()]
-    if options.seed is None:
+    public = [entry for entry in entries if not entry.is_private]
+    same = [entry.label for entry in public if entry.texts(seed) == entry.texts(None)]
+    if letters:
+        print(f"The seed is {seed}. Keep it from students: it writes these keys again.")
+    if seed is None and public:
         print("The numbers are those in the book. Add --seed N for others.")
     elif same:
         print(f"These have no numbers to change, and are as in the book: {' '.join(same)}.")
