@@ -179,7 +179,7 @@ def _exam(entries: list[choosing.Entry], seed: int, title: str, letters: str) ->
             shared = ("".join(letters[at :: len(each)]) for at in range(len(each)))
             groups = "; ".join(", ".join(group) for group in shared if len(group) > 1)
             print(f"Problem {entry.label} is the same in versions {groups}.")
-    written = {}
+    written: dict[str, str] = {}
     for at, letter in enumerate(letters):
         written |= pages(entries, seed, title, [each[at % len(each)] for each in found], letter)
     return written

@@ -26,10 +26,7 @@ def _distance(one: Texts, other: Texts) -> int:
 
 
 def variants(entry: Entry, seed: int, count: int) -> list[Texts]:
-    """Up to ``count``, each as far from the earlier ones as can be found.
-
-    Asking for more leaves the first ones as they were, so a resit can be added later.
-    """
+    """Up to ``count``, each as far from the earlier ones as can be found."""
     drawn = [entry.texts(seed * TRIES + attempt) for attempt in range(TRIES)]
     drawn += [entry.texts(None)] * entry.is_private  # its first numbers are in no book
     distinct = list({repr(each): each for each in drawn}.values())
