@@ -203,3 +203,6 @@ def test_two_markers_with_one_name_can_take_back_any_slip(group, serve, open_pag
         saved(page)
     press(two, "k")
     expect(two.locator("#sum")).to_contain_text("add up to 13")
+    two.set_viewport_size({"width": 390, "height": 844})
+    assert two.locator("#answer").bounding_box()["width"] > 300
+    assert two.evaluate("document.documentElement.scrollWidth") == 390
