@@ -159,6 +159,7 @@ class Master:
         for cell in notebook.cells:
             cell.metadata.pop("earlier", None)
             cell.metadata.pop("trial", None)
+            cell.metadata.pop("reading", None)
             if grade_id(cell) == ID_CELL:
                 cell.source = 'STUDENT_ID = ""  # type your own ID between the quotes'
         notebook.metadata.pop("widgets", None)
