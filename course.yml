@@ -6,6 +6,9 @@
 # chapters: [0, 1, 3, 8, 11, tarch_gev]
 # solutions: false
 
+# Where you published the book. Feedback on assignments then links to its sections.
+# address: https://YOUR-ACCOUNT.github.io/YOUR-REPOSITORY
+
 # Launch buttons need the address of your public copy of this repository.
 # repository: https://github.com/YOUR-ACCOUNT/YOUR-REPOSITORY
 # branch: main

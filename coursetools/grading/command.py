@@ -24,6 +24,7 @@ from coursetools.grading.isolation import find_sandbox
 from coursetools.grading.lateness import Policy
 from coursetools.grading.master import Master, find_master, points
 from coursetools.grading.outputs import Outputs, feedback_path, rewrite_outputs
+from coursetools.grading.reading import remember_reading
 from coursetools.grading.register import Entrant, enrol, with_known_ids
 from coursetools.grading.returning import FEEDBACK_ZIP, UPLOAD
 from coursetools.grading.roster import Student, load_roster
@@ -232,6 +233,7 @@ def _grade(options: argparse.Namespace, master: Master, jobs: int) -> None:
     stored.settings.update(late=asdict(policy), strays=strays)
     stored.settings["long_answers"] = long_answers(earlier)
     stored.settings["excused"] = [renames.get(e, e) for e in stored.settings.get("excused", [])]
+    remember_reading(stored, master)
 
     sandbox = find_sandbox((master.path, source, out))
     print("Student code runs isolated, under bubblewrap." if sandbox else NO_ISOLATION, flush=True)

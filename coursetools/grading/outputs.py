@@ -1,19 +1,18 @@
 """The marks table, each student's feedback, and the class summary."""
 
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from coursetools.files import write_whole
+from coursetools.grading import teaching
 from coursetools.grading.lateness import Policy
 from coursetools.grading.returning import FEEDBACK_ZIP, UPLOAD, some, write_upload
 from coursetools.grading.sheets import require_closed, write_csv, write_table
 from coursetools.grading.stored import StoredClass, file_name, load_class
 from coursetools.grading.totals import Graded, final_marks
 from coursetools.pages import render
-from lessonlib.course.judging import BLANK, RIGHT, ROUGHLY
 
 HEADINGS = ("student", "score", "max_score", "status", "name", "auto_score", "auto_max", "to_mark")
 LATE_HEADINGS = ("handed_in", "days_late", "late_penalty")
@@ -40,7 +39,9 @@ def rewrite_outputs(folder: Path) -> Outputs:
     write_table(folder / "grades.xlsx", rows, [16, 8, 11, 30, 25, *[16] * (len(rows[0]) - 5)])
     pages = {}
     for each in graded:
-        page = render("feedback.html", stored=stored, graded=each).encode(errors="replace")
+        page = render("feedback.html", stored=stored, graded=each, teaching=teaching).encode(
+            errors="replace"
+        )
         pages[each.student.id], path = page, feedback_path(folder, each.student.id)
         if not path.exists() or path.read_bytes() != page:
             write_whole(path, page)
@@ -93,13 +94,6 @@ def _summary(stored: StoredClass, graded: list[Graded], notes: list[str]) -> str
         for name, marks in given.items()
         if marks and most[name]
     }
-    mistakes = Counter(
-        (str(part["name"]), str(part["message"]))
-        for each in marked
-        for parts in each.result.parts.values()
-        for part in parts
-        if part["message"] not in (RIGHT, BLANK, ROUGHLY)
-    )
     return render(
         "summary.html",
         assignment=stored.assignment,
@@ -109,7 +103,8 @@ def _summary(stored: StoredClass, graded: list[Graded], notes: list[str]) -> str
         spread=np.quantile(scores, [0, 0.25, 0.5, 0.75, 1]).tolist() if scores else [],
         bands=list(zip(edges, edges[1:], counts.tolist(), strict=False)),
         questions=sorted(shares.items(), key=lambda item: item[1]),
-        mistakes=mistakes.most_common(15),
+        mistakes=teaching.commonest_mistakes(stored, marked),
+        again=teaching.to_teach_again(stored, marked),
         pending=sum(each.pending for each in graded),
         notes=notes,
     )

@@ -157,6 +157,14 @@ def _run_own_cells(run: _Run, answers: Answers) -> None:
             run.result.refer(cell.question, errors[0])
 
 
+def _shown(evidence: Any) -> dict[str, Any]:
+    """It comes from the student's process, so it is held to the form that the page expects."""
+    texts = {
+        key: str(evidence[key])[:300] for key in ("where", "yours", "right") if key in evidence
+    }
+    return texts | {"inputs": [[str(a)[:60], str(b)[:300]] for a, b in evidence["inputs"][:12]]}
+
+
 def _record(result: Result, name: str, cell: Any, reply: dict[str, Any] | None) -> list[str]:
     """Store a test's marks, and return its doubts about them.
 
@@ -176,6 +184,7 @@ def _record(result: Result, name: str, cell: Any, reply: dict[str, Any] | None) 
         details = shown.get(MIME, {"parts": [], "context": []})
         parts = [
             {key: part[key] for key in ("name", "points", "earned", "message")}
+            | ({"evidence": _shown(part["evidence"])} if part.get("evidence") else {})
             for part in details["parts"]
         ]
         doubts = [

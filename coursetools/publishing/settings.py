@@ -11,7 +11,7 @@ from coursetools.errors import CommandError
 
 DEFAULT_FILE = Path("course.yml")
 SWITCHES = {"true": True, "yes": True, "false": False, "no": False}
-ADDRESSES = ("repository", "jupyterhub")
+ADDRESSES = ("repository", "jupyterhub", "address")
 PICTURES = (".png", ".jpg", ".jpeg", ".svg", ".gif", ".webp")
 
 
@@ -28,6 +28,7 @@ class Settings:
     colab: bool = False
     jupyterhub: str = ""
     student_branch: str = ""
+    address: str = ""  # of the published book, for the links in feedback
 
     @property
     def launches(self) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from lessonlib.course.checks import Exercise
+from lessonlib.course.evidence import evidence
 from lessonlib.course.judging import BLANK, RIGHT, Verdict, dates_of, judge
 
 MIME = "application/vnd.lessonlib.marks+json"
@@ -33,6 +34,7 @@ class Marks:
 
     - ``answers``: The notebook's variables, by name.
     - ``parts``: A record of each part marked so far: its name, points, marks earned and message.
+      One that lost marks also has "evidence": an input, the answer's value and the right one.
     - ``context``: What ``tell_marker`` was given.
 
     >>> import lessonlib as ll
@@ -69,9 +71,12 @@ class Marks:
             }
         )
 
-    def _judge(self, name: str, points: float, answer: Any, exercises: Sequence[Exercise]) -> None:
-        verdicts = (judge(answer, exercise) for exercise in exercises)
-        self._add(name, points, max(verdicts, key=lambda each: (each.share, each.doubtful)))
+    def _explain(self, answer: Any, outputs: list[Any], exercise: Exercise) -> None:
+        part = self.parts[-1]
+        is_of_its_kind = callable(answer) == bool(exercise.cases)
+        if part["earned"] < part["points"] and part["message"] != BLANK and is_of_its_kind:
+            with contextlib.suppress(Exception):  # an answer too odd to show keeps its mark
+                part["evidence"] = evidence(answer, outputs, exercise, self.answers)
 
     def value(
         self,
@@ -90,7 +95,10 @@ class Marks:
         wrong = {message: _constant(each) for message, each in (mistakes or {}).items()}
         options = {"rounding": False} | options
         exercises = [Exercise(_constant(each), wrong, **options) for each in (right, *also)]
-        self._judge(name, points, self.answers.get(name), exercises)
+        answer = self.answers.get(name)
+        verdicts = (judge(answer, exercise) for exercise in exercises)
+        self._add(name, points, max(verdicts, key=lambda each: (each.share, each.doubtful)))
+        self._explain(answer, [answer], exercises[0])
 
     def function(
         self,
@@ -112,12 +120,17 @@ class Marks:
         label = f"{name}, {part}" if part else name
         options = {"rounding": False} | options
         exercise = Exercise(right, mistakes or {}, lambda: copy.deepcopy(cases), **options)
-        self._judge(
-            label, points, watched(answer, called) if callable(answer) else answer, [exercise]
-        )
-        if called:
-            was_right = self.parts.pop()["message"] == RIGHT  # the call may be only a check
-            self._add(label, points, Verdict(0, BORROWED.format(min(called)), was_right))
+        outputs: list[Any] = []
+
+        def recorded(*case: Any) -> Any:
+            outputs.append(watched(answer, called)(*case))
+            return outputs[-1]
+
+        verdict = judge(recorded if callable(answer) else answer, exercise)
+        if called:  # if it is right, the call may be only a check
+            verdict = Verdict(0, BORROWED.format(min(called)), verdict.message == RIGHT)
+        self._add(label, points, verdict)
+        self._explain(answer, outputs, exercise)
 
     def no_look_ahead(self, name: str, points: float, returns: pd.Series, *others: Any) -> None:
         """``name(returns, *others)`` gives forecasts for the last days. Change the future.
