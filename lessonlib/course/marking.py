@@ -71,6 +71,10 @@ class Marks:
             }
         )
 
+    def _judge(self, name: str, points: float, answer: Any, exercises: Sequence[Exercise]) -> None:
+        verdicts = (judge(answer, exercise) for exercise in exercises)
+        self._add(name, points, max(verdicts, key=lambda each: (each.share, each.doubtful)))
+
     def _explain(self, answer: Any, outputs: list[Any], exercise: Exercise) -> None:
         part = self.parts[-1]
         is_of_its_kind = callable(answer) == bool(exercise.cases)
@@ -96,8 +100,7 @@ class Marks:
         options = {"rounding": False} | options
         exercises = [Exercise(_constant(each), wrong, **options) for each in (right, *also)]
         answer = self.answers.get(name)
-        verdicts = (judge(answer, exercise) for exercise in exercises)
-        self._add(name, points, max(verdicts, key=lambda each: (each.share, each.doubtful)))
+        self._judge(name, points, answer, exercises)
         self._explain(answer, [answer], exercises[0])
 
     def function(
@@ -126,10 +129,10 @@ class Marks:
             outputs.append(watched(answer, called)(*case))
             return outputs[-1]
 
-        verdict = judge(recorded if callable(answer) else answer, exercise)
+        self._judge(label, points, recorded if callable(answer) else answer, [exercise])
         if called:  # if it is right, the call may be only a check
-            verdict = Verdict(0, BORROWED.format(min(called)), verdict.message == RIGHT)
-        self._add(label, points, verdict)
+            is_right = self.parts.pop()["message"] == RIGHT
+            self._add(label, points, Verdict(0, BORROWED.format(min(called)), is_right))
         self._explain(answer, outputs, exercise)
 
     def no_look_ahead(self, name: str, points: float, returns: pd.Series, *others: Any) -> None:

@@ -65,13 +65,13 @@ def test_showing_a_mistake_does_not_call_the_answer_again():
     assert calls == [1, 3]
 
 
-@pytest.mark.parametrize("number", "1234567")
+@pytest.mark.parametrize("number", [*"1234567", "audit"])
 def test_every_question_has_a_section_that_exists_and_slides_for_it(number):
     master = find_master(number)
     found, lost = find_reading(master, Settings())
     assert not lost and found.keys() == master.questions.keys()
     for question, answers in found.items():
-        named = {key.partition(",")[0] for key in answers} - {""}
+        named = {key.partition(",")[0].partition("[")[0] for key in answers} - {""}
         asked = master.asked.get(question, set())
         assert named <= asked and ("" in answers or named == asked)
         assert all(each["slides"] and not each["link"] for v in answers.values() for each in v)
