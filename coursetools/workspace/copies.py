@@ -37,7 +37,8 @@ Notebook = dict[str, Any]
 def lessons(course: Path = COURSE) -> dict[str, bytes]:
     """Each notebook by its path in the working folder. The pages come last."""
     listed = read_chapters(course)
-    chapters = {f"{x.page}.ipynb": f"{x.page.removeprefix('chapters/')}.ipynb" for x in listed}
+    headings = {f"{each.page}.ipynb": each.heading for each in listed}
+    chapters = {path: path.removeprefix("chapters/") for path in headings}
     names = chapters | {path: name for path, name in PAGES.items() if (course / path).is_file()}
     notebooks = {
         path: _lesson(course / path) if path in chapters else _page(course, path, listed)
@@ -47,7 +48,7 @@ def lessons(course: Path = COURSE) -> dict[str, bytes]:
     for before, path, after in zip(order, chapters, order[2:], strict=False):
         ways = {"Previous": before, "Contents": "book/welcome.md", "Next": after}
         links = [
-            _way(word, _relative(to, path), notebooks[to] if to in chapters else None)
+            _way(word, _relative(to, path), headings.get(to, ""))
             for word, to in ways.items()
             if to in names
         ]
@@ -109,8 +110,7 @@ def _markdown(text: str, name: str) -> Cell:
     return {"cell_type": "markdown", "id": name, "metadata": {}, "source": text}
 
 
-def _way(word: str, target: str, lesson: Notebook | None) -> str:
-    title = prose(lesson["cells"][0]).partition("\n")[0].lstrip("# ") if lesson else ""
+def _way(word: str, target: str, title: str) -> str:
     return f"{word}: [{title}]({target})" if title else f"[{word}]({target})"
 
 
